@@ -1,0 +1,1 @@
+"""The offline writer: coverage plans, the parallel build, and verification."""

@@ -1,0 +1,235 @@
+"""Building a file, or growing one: compute what is missing, then write the whole anew beside it."""
+
+import json
+import os
+import shutil
+import sqlite3
+from collections.abc import Iterator
+from concurrent.futures import BrokenExecutor
+from contextlib import closing, contextmanager, suppress
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import duckdb
+from tqdm import tqdm
+
+from lookup import cost
+from lookup.cost import DEFAULT_LIMIT
+from lookup.inputs import CONVENTIONS
+from lookup.version import __version__
+from lookup_builder import executors, schedule
+from lookup_builder.compute import REGIONS_EACH, Estimate, Task, estimate
+from lookup_builder.plan import Coverage, Plan
+from lookup_db import writer
+from lookup_db.errors import DatabaseError, TooLargeError
+from lookup_db.journal import Journal
+from lookup_db.layout import Key, file_order
+from lookup_db.reader import Entry, Reader
+from lookup_db.record import Record
+
+# Resident memory outside the tasks, in bytes.
+_BUILDER_MEMORY = 300e6
+_WORKER_MEMORY = 70e6
+_BAR = "{desc:10}{percentage:3.0f}%|{bar}| {elapsed}<{remaining}"
+
+
+@dataclass(frozen=True)
+class Forecast:
+    missing: int  # configurations to compute
+    rows: int
+    bytes: int
+    seconds: float
+
+
+@dataclass(frozen=True)
+class Outcome:
+    configurations: int
+    computed: int
+    resumed: int  # taken from an interrupted build
+    bytes: int
+
+
+@dataclass(frozen=True)
+class _Previous:
+    path: Path | None = None
+    entries: dict[Key, Entry] = field(default_factory=dict)
+    metadata: dict[str, str] = field(default_factory=dict)
+
+    def lacks(self, wanted: Coverage) -> list[Task]:
+        held = {key: entry.points > 0 for key, entry in self.entries.items()}
+        return _lacking([Task(*item) for item in wanted.items()], held)
+
+
+def _lacking(tasks: list[Task], held: Coverage) -> list[Task]:
+    return [task for task in tasks if task.key not in held or task.whole > held[task.key]]
+
+
+def forecast(
+    out: Path, plan: Plan, jobs: int | None = None, memory: float = DEFAULT_LIMIT.memory
+) -> Forecast:
+    """What `build` would add to `out`. Writes nothing."""
+    estimates = _estimates(_previous(out.resolve()).lacks(plan.coverage()), memory).values()
+    rows = sum(each.rows + REGIONS_EACH + 1 for each in estimates)
+    size = sum(each.file_bytes for each in estimates)
+    seconds = [each.cost.seconds for each in estimates]
+    cores = min(_jobs(jobs, memory), executors.available_cores())
+    computing = max(sum(seconds) / cores, max(seconds, default=0))
+    return Forecast(len(estimates), round(rows), round(size), computing + 1.5e-6 * rows + 3e-8 * size)
+
+
+def build(
+    out: Path,
+    plan: Plan,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    memory: float = DEFAULT_LIMIT.memory,
+    quiet: bool = True,
+) -> Outcome:
+    """Make `out` hold all of `plan` and all that it held. It changes at once or not at all."""
+    out = out.resolve()
+    wanted = plan.coverage()
+    with _failures(out), _workspace(out) as (folder, journal):
+        previous = _previous(out)
+        missing = previous.lacks(wanted)
+        estimates = _estimates(_lacking(missing, journal.coverage()), memory)
+        _compute(estimates, journal, _jobs(jobs, memory), scheduler, memory, quiet)
+
+        plans = json.loads(previous.metadata.get("plans", "[]"))
+        recorded = {"name": plan.name, "rules": plan.rules}
+        keys = sorted({*previous.entries, *wanted}, key=file_order)
+        if missing:
+            plans += [] if recorded in plans else [recorded]
+            metadata = {**previous.metadata, "plans": json.dumps(plans), "builder": __version__}
+            fresh = {task.key: task.whole for task in missing}
+            with tqdm(keys, "writing", disable=quiet, bar_format=_BAR, leave=False) as shown:
+                contents = _contents(iter(shown), fresh, journal, previous)
+                writer.write(folder / "new", contents, previous.path, CONVENTIONS, metadata)
+            _publish(folder / "new", out)
+            journal.mark_spent()
+    return Outcome(len(keys), len(estimates), len(missing) - len(estimates), out.stat().st_size)
+
+
+def _jobs(jobs: int | None, memory: float) -> int:
+    """Idle workers may take a third of the memory."""
+    return max(1, min(jobs or executors.available_cores(), int(memory / 3 / _WORKER_MEMORY)))
+
+
+def _previous(out: Path) -> _Previous:
+    if not out.exists():
+        return _Previous()
+    if out.with_name(f"{out.name}.wal").exists():
+        raise DatabaseError(
+            f"{out} has a write-ahead log, so another program is changing it. It was left as it "
+            "is. Close it there, or build to another file."
+        )
+    try:
+        reader = Reader(out)
+    except DatabaseError as error:
+        raise DatabaseError(f"refusing to overwrite --out, which is left as it was: {error}") from None
+    with closing(reader):
+        writer.require_growable(out)
+        return _Previous(out, {s.key: s.entry for s in reader.summaries()}, reader.metadata())
+
+
+def _estimates(tasks: list[Task], memory: float) -> dict[Task, Estimate]:
+    estimates = {}
+    for task in tasks:
+        name = f"{task.key[0]} at sizes {task.key[1]}"
+        try:
+            estimates[task] = estimate(task)
+        except TooLargeError as error:
+            raise TooLargeError(f"{name} cannot be built: {error}") from None
+        needed = estimates[task].cost.memory + _BUILDER_MEMORY + _WORKER_MEMORY
+        if needed > memory or max(task.key[1]) >= 2**31:
+            smaller = ', or store critical values only (--critical-only, store = "critical")'
+            raise TooLargeError(
+                f"{name} needs about {cost.size(needed)} of memory to build, and the limit is "
+                f"{cost.size(memory)}. Raise --max-gigabytes{smaller if task.whole else ''}."
+            )
+    return estimates
+
+
+def _compute(
+    estimates: dict[Task, Estimate],
+    journal: Journal,
+    jobs: int,
+    scheduler: str | None,
+    memory: float,
+    quiet: bool,
+) -> None:
+    work = schedule.batches({task: each.cost for task, each in estimates.items()})
+    if not work:
+        return
+    jobs = min(jobs, len(work))
+    place = executors.cluster(scheduler) if scheduler else executors.local(jobs)
+    room = memory - _BUILDER_MEMORY - (0 if scheduler else jobs * _WORKER_MEMORY)
+    total = sum(batch.seconds for batch in work) * (1 + 1e-9)  # tqdm warns if rounding passes it
+    bar = tqdm(desc="computing", total=total, disable=quiet, bar_format=_BAR, leave=False)
+    with bar, place as (executor, width):
+        for batch, records in schedule.run(work, executor, width, room):
+            journal.add(records)
+            bar.update(batch.seconds)
+            del records
+
+
+def _contents(
+    keys: Iterator[Key], fresh: Coverage, journal: Journal, previous: _Previous
+) -> Iterator[Record | range]:
+    """New records, and between them stretches of the previous file."""
+    stretch = range(0)
+    for key in keys:
+        kept = None if key in fresh else previous.entries[key].id
+        if stretch and kept != stretch.stop:
+            yield stretch
+            stretch = range(0)
+        if kept is None:
+            record = journal.record(key)
+            # An interrupted build of another plan may have left more than this one asks for.
+            yield record if fresh[key] else record._replace(points=b"", counts="")
+        else:
+            stretch = range(stretch.start if stretch else kept, kept + 1)
+    if stretch:
+        yield stretch
+
+
+def _publish(new: Path, out: Path) -> None:
+    with new.open("r+b") as file:
+        os.fsync(file.fileno())
+    if out.exists():
+        shutil.copymode(out, new)
+    new.replace(out)
+
+
+@contextmanager
+def _workspace(out: Path) -> Iterator[tuple[Path, Journal]]:
+    """A folder beside the output, locked for this build. It stays only while it holds work."""
+    folder = out.with_name(f"{out.name}.partial")
+    folder.mkdir(parents=True, exist_ok=True)
+    journal = Journal(folder / "journal", __version__)
+
+    def remove_unfinished_file() -> None:
+        for name in "new", "new.wal":
+            (folder / name).unlink(missing_ok=True)
+        shutil.rmtree(folder / "new.tmp", ignore_errors=True)
+
+    try:
+        remove_unfinished_file()
+        yield folder, journal
+    finally:
+        remove_unfinished_file()
+        journal.close()
+        with suppress(OSError):
+            folder.rmdir()
+
+
+@contextmanager
+def _failures(out: Path) -> Iterator[None]:
+    kept = "It is as it was. Finished work is kept: run the same command to resume."
+    try:
+        yield
+    except BlockingIOError:
+        raise DatabaseError(f"another build is writing {out}. Wait for it to end.") from None
+    except BrokenExecutor as error:
+        raise DatabaseError(f"a worker died while building {out}. {kept}") from error
+    except (OSError, sqlite3.Error, duckdb.Error) as error:
+        raise DatabaseError(f"cannot build {out}: {str(error).splitlines()[0]}. {kept}") from error

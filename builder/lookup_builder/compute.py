@@ -1,0 +1,99 @@
+"""The work for one configuration, and its estimate. It uses the library's own family code."""
+
+import math
+from fractions import Fraction
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from lookup.cost import Cost
+from lookup.counts import Counts
+from lookup.families import FAMILIES
+from lookup.family import multinomial_bits
+from lookup.null import ALTERNATIVES, GREATER, Null
+from lookup.rejection import region
+from lookup_db.layout import LEVELS, Key, Region, to_text
+from lookup_db.record import LARGE_POINT, SMALL_POINT, Record, pack_regions
+
+_NO_LIMIT = Cost(math.inf, math.inf)  # the build checks memory before it starts
+#: Critical values come from the whole distribution up to here, as that is exact and no slower.
+_WHOLE_SECONDS = 1.0
+REGIONS_EACH = len(LEVELS) * len(ALTERNATIVES)
+
+
+class Task(NamedTuple):
+    key: Key
+    whole: bool  # the distribution, and not only critical values
+
+
+class Estimate(NamedTuple):
+    cost: Cost
+    rows: float
+    file_bytes: float
+
+
+def compute(task: Task) -> Record:
+    test, sizes = task.key
+    family = FAMILIES[test]
+    mean, variance = map(float, family.moments(sizes))
+    if tails := _tails_alone(task):
+        total = to_text(family.total(sizes))
+        return Record(task.key, total, mean, variance, pack_regions(regions(tails)))
+    counts = family.distribution(sizes)
+    record = Record(task.key, to_text(counts.total), mean, variance, pack_regions(regions(counts)))
+    if not task.whole:
+        return record
+    points = np.empty(len(counts.support), record.point_type)
+    points["statistic"] = counts.support
+    if record.point_type is SMALL_POINT:
+        points["count"] = counts.counts
+        points["below"] = np.cumsum(points["count"]) - points["count"]
+        return record._replace(points=points.tobytes())
+    points["p_eq"], points["p_le"], points["p_ge"] = counts.p_eq(), counts.p_le(), counts.p_ge()
+    return record._replace(points=points.tobytes(), counts=" ".join(map(to_text, counts.counts)))
+
+
+def compute_all(tasks: list[Task]) -> list[Record]:
+    return [compute(task) for task in tasks]
+
+
+def regions(null: Null) -> dict[tuple[float, str], Region]:
+    boundary = null.boundary
+    if not isinstance(null, Counts):  # whose boundaries cost less than remembering them
+        boundary = cache(boundary)
+        # The farthest first, so that one lattice walk serves all, and a side at a time.
+        for alpha in sorted(alpha / share for alpha in LEVELS for share in (1, 2)):
+            boundary(GREATER, alpha)
+    return {
+        (float(alpha), alternative): region(boundary, alpha, alternative)
+        for alternative in ALTERNATIVES
+        for alpha in LEVELS
+    }
+
+
+def _tails_alone(task: Task) -> Null | None:
+    test, sizes = task.key
+    if task.whole or FAMILIES[test].cost(sizes).seconds <= _WHOLE_SECONDS:
+        return None
+    return FAMILIES[test].tails(sizes, _NO_LIMIT)
+
+
+def estimate(task: Task) -> Estimate:
+    test, sizes = task.key
+    family, bits = FAMILIES[test], multinomial_bits(sizes)
+    seconds, file_bytes = 6e-4, 28.0 * REGIONS_EACH + bits / 3
+    if tails := _tails_alone(task):
+        walk = tails.boundary_cost(GREATER, min(LEVELS) * Fraction(1, 2))
+        seconds += 0.2 + 3 * walk.seconds + 3e-11 * bits**2  # the last is for the exact total
+        return Estimate(Cost(seconds, 1.3 * walk.memory + bits), 0, file_bytes)
+    cost = family.cost(sizes)
+    if not task.whole:
+        return Estimate(Cost(seconds + cost.seconds, cost.memory), 0, file_bytes)
+    grid = family.grid(sizes)
+    rows = float(min((grid[-1] - grid[0]) // grid.step + 1, 2 ** min(bits, 200)))
+    text = 0.22 * bits * rows  # a count has about three quarters of the digits of the total
+    seconds += cost.seconds + rows * (2e-6 + 3e-9 * bits + 3e-12 * bits**2)
+    # The record is copied on its way from the worker to the journal.
+    memory = max(cost.memory, rows * (250 + bits / 3) + 5 * (text + rows * LARGE_POINT.itemsize))
+    return Estimate(Cost(seconds, memory), rows, file_bytes + (22 * rows + 0.5 * text if bits > 53 else 7 * rows))

@@ -1,0 +1,1 @@
+"""All that knows the file: its schema, views and macro, reading, writing and export."""

@@ -1,0 +1,71 @@
+"""The names and row types that the reader and the writer share. Imports nothing heavy."""
+
+from decimal import Decimal
+from fractions import Fraction
+from pathlib import Path
+from typing import NamedTuple
+
+#: (major, minor). A minor version only adds; see docs/file-format.md.
+FORMAT_VERSION = (1, 0)
+PACKAGED_PATH = Path(__file__).with_name("tables.duckdb")
+
+# A macro finds tables by bare name, so no analyst's table may be called the same.
+METADATA = "exact_lookup_metadata"
+CONFIGURATIONS = "exact_lookup_configurations"
+SMALL_POINTS = "exact_lookup_small_points"
+LARGE_POINTS = "exact_lookup_large_points"
+REGIONS = "exact_lookup_regions"
+TABLES = (METADATA, CONFIGURATIONS, SMALL_POINTS, LARGE_POINTS, REGIONS)
+
+#: Below this total every count is exact as a double, so SQL's division rounds as Python's does.
+SMALL_TOTAL = 2**53
+
+LEVELS = tuple(map(Fraction, (".001", ".005", ".01", ".025", ".05", ".1")))
+
+#: A test and its sizes, sorted if the test is symmetric.
+Key = tuple[str, tuple[int, ...]]
+
+
+class Region(NamedTuple):
+    """A rejection region. The fields mean what they do in `lookup.Critical`."""
+
+    lower: int | None
+    upper: int | None
+    attained: float
+    lower_next: int | None
+    lower_probability: float
+    upper_next: int | None
+    upper_probability: float
+
+
+class Convention(NamedTuple):
+    """What SQL must know about a test."""
+
+    test: str
+    symmetric: bool
+    default_alternative: str
+
+
+def points_source(catalogue: str) -> str:
+    """Both tables of points as one subquery, for tables whose names start with `catalogue`."""
+    return f"""(
+        SELECT id, statistic, count::VARCHAR AS count, count::DOUBLE / total AS p_eq,
+            (below + count)::DOUBLE / total AS p_le, (total - below)::DOUBLE / total AS p_ge
+        FROM {catalogue}{SMALL_POINTS}
+        UNION ALL
+        SELECT id, statistic, count, p_eq, p_le, p_ge FROM {catalogue}{LARGE_POINTS})"""
+
+
+def file_order(key: Key) -> tuple[str, int, tuple[int, ...]]:
+    return key[0], len(key[1]), key[1]
+
+
+# str() and int() refuse numbers past a length that the host sets, 640 digits at the least.
+
+
+def to_text(count: int) -> str:
+    return str(count) if count.bit_length() < 2000 else str(Decimal(count))
+
+
+def from_text(text: str) -> int:
+    return int(text) if len(text) < 640 else int(Decimal(text))

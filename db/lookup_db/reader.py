@@ -1,0 +1,190 @@
+"""Reading a file: safe under threads and fork, and when the file is rebuilt meanwhile."""
+
+import os
+import threading
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple
+from weakref import WeakSet
+
+from lookup_db import layout
+from lookup_db.connection import CATALOGUE, check_format, damaged, open_sealed, reading
+from lookup_db.errors import DatabaseError
+from lookup_db.layout import Key, Region
+
+if TYPE_CHECKING:
+    from numpy.typing import NDArray
+
+
+class Entry(NamedTuple):
+    id: int
+    points: int  # 0 where only critical values are stored
+
+
+class Summary(NamedTuple):
+    key: Key
+    entry: Entry
+    total: str
+    mean: float
+    variance: float
+
+
+Columns = dict[str, "NDArray[Any]"]
+Regions = dict[tuple[float, str], Region]
+
+_CONFIGURATIONS = CATALOGUE + layout.CONFIGURATIONS
+_POINTS = layout.points_source(CATALOGUE)
+_REGIONS = CATALOGUE + layout.REGIONS
+
+# Threads that share a connection get each other's rows. One lock for all readers also lets
+# fork wait until no thread is inside DuckDB.
+_lock = threading.RLock()
+_readers: "WeakSet[Reader]" = WeakSet()
+
+
+class Reader:
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self._closed = False
+        with _lock:
+            self._open()
+            _readers.add(self)
+
+    def _open(self) -> None:
+        self._connection = None
+        # Before opening: if the file is replaced in between, the next query opens it again.
+        self._signature = self._signature_now()
+        self._catalogues: dict[str, dict[tuple[int, ...], Entry]] = {}
+        self._connection = open_sealed(self.path)
+
+    def _signature_now(self) -> tuple[int, int, int] | None:
+        try:
+            status = self.path.stat()
+        except OSError:
+            return None
+        return status.st_ino, status.st_size, status.st_mtime_ns
+
+    def close(self) -> None:
+        with _lock:
+            if self._connection is not None:
+                self._connection.close()
+            self._connection, self._closed = None, True
+
+    @contextmanager
+    def _current(self) -> Iterator[None]:
+        """Hold one version of the file, the newest: ids mean nothing in another."""
+        with _lock, reading(self.path):
+            if self._closed:
+                raise DatabaseError(f"{self.path} was closed. Open it again with lookup.Tables.")
+            if self._connection is None or self._signature_now() not in (self._signature, None):
+                self._open()
+            yield
+
+    def _query(self, source: str, columns: str, condition: str) -> Any:
+        assert self._connection is not None
+        return self._connection.execute(f"SELECT {columns} FROM {source} WHERE {condition}")
+
+    def _entry(self, key: Key) -> Entry | None:
+        test, sizes = key
+        if test not in self._catalogues:
+            # The name is a family's own, never a user's text.
+            rows = self._query(_CONFIGURATIONS, "sizes, id, points", f"test = '{test}'")
+            self._catalogues[test] = {tuple(row[0]): Entry(*row[1:]) for row in rows.fetchall()}
+        return self._catalogues[test].get(sizes)
+
+    def entry(self, key: Key) -> Entry | None:
+        with self._current():
+            return self._entry(key)
+
+    def metadata(self) -> dict[str, str]:
+        with self._current():
+            assert self._connection is not None
+            return check_format(self._connection, self.path)
+
+    def summaries(self) -> list[Summary]:
+        with self._current():
+            columns = "test, sizes, id, points, total, mean, variance"
+            rows = self._query(_CONFIGURATIONS, columns, "true ORDER BY id").fetchall()
+        return [Summary((row[0], tuple(row[1])), Entry(*row[2:4]), *row[4:]) for row in rows]
+
+    def row_counts(self) -> tuple[int, int]:
+        """The rows of points and of regions."""
+        with self._current():
+            tables = _POINTS, _REGIONS
+            points, regions = (self._query(t, "count(*)", "true").fetchall()[0][0] for t in tables)
+        return points, regions
+
+    def points(self, keys: Iterable[Key], *names: str) -> dict[Key, Columns]:
+        """`statistic` and the named columns, for those of the keys whose distribution is stored."""
+        with self._current():
+            entries = {key: entry for key in keys if (entry := self._entry(key)) and entry.points}
+            if not entries:
+                return {}
+            selected = ", ".join(("id", "statistic", *names))
+            columns = self._query(_POINTS, selected, _among(entries.values())).fetchnumpy()
+            import numpy as np
+
+        ids, statistics = columns.pop("id"), columns["statistic"]
+        new_id = np.diff(ids)
+        if not np.all((new_id > 0) | ((new_id == 0) & (np.diff(statistics) > 0))):
+            order = np.lexsort((statistics, ids))  # rows came from both tables of points
+            ids, columns = ids[order], {name: column[order] for name, column in columns.items()}
+        found = {}
+        for key, entry in entries.items():
+            start, stop = ids.searchsorted(np.array((entry.id, entry.id + 1), ids.dtype))
+            if stop - start != entry.points:
+                raise damaged(self.path, f"{key[0]} {key[1]} has the wrong number of rows")
+            found[key] = {name: column[start:stop] for name, column in columns.items()}
+        return found
+
+    def counts(self, key: Key) -> list[tuple[int, int]] | None:
+        """The support points and their counts, if stored."""
+        columns = self.points([key], "count").get(key)
+        if columns is None:
+            return None
+        try:
+            counts = map(layout.from_text, columns["count"])
+            return list(zip(columns["statistic"].tolist(), counts, strict=True))
+        except (ArithmeticError, TypeError, ValueError) as error:
+            raise damaged(self.path, f"a count of {key[0]} {key[1]} is no integer") from error
+
+    def regions(self, keys: Iterable[Key]) -> dict[Key, Regions]:
+        """The rejection regions by level and alternative, for those of the keys that are stored."""
+        with self._current():
+            entries = {key: entry for key in keys if (entry := self._entry(key))}
+            if not entries:
+                return {}
+            selected = ", ".join(("id", "alpha", "alternative", *Region._fields))
+            rows = self._query(_REGIONS, selected, _among(entries.values())).fetchall()
+        by_id: dict[int, Regions] = {entry.id: {} for entry in entries.values()}
+        for identifier, alpha, alternative, *fields in rows:
+            by_id[identifier][alpha, alternative] = Region(*fields)
+        return {key: by_id[entry.id] for key, entry in entries.items()}
+
+
+def _among(entries: Iterable[Entry]) -> str:
+    ids = sorted(int(entry.id) for entry in entries)
+    stretch = f"id BETWEEN {ids[0]} AND {ids[-1]}"  # lets DuckDB skip most row groups
+    if ids[-1] - ids[0] + 1 == len(ids):
+        return stretch
+    return f"{stretch} AND id IN ({', '.join(map(str, ids))})"
+
+
+def _abandon_inherited_connections() -> None:
+    """Closing a connection that came through fork crashes, even at exit. So leak each one."""
+    for reader in _readers:
+        if reader._connection is not None:
+            import ctypes
+
+            ctypes.pythonapi.Py_IncRef(ctypes.py_object(reader._connection))
+            reader._connection = None
+    _lock.release()
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(
+        before=_lock.acquire,
+        after_in_parent=_lock.release,
+        after_in_child=_abandon_inherited_connections,
+    )

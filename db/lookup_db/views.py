@@ -1,0 +1,132 @@
+"""What analysts see: three views and a macro, in SQL that DuckDB 1.1 and later all run."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from sqlalchemy import ARRAY, BigInteger, Column, Double, Integer, MetaData, String, Table
+
+from lookup_db import layout
+from lookup_db.connection import literal
+from lookup_db.layout import Convention
+from lookup_db.macro import MACRO, macro_statement
+
+public = MetaData()
+
+
+def _column(name: str, kind: Any, sql: str, comment: str) -> Column[Any]:
+    return Column(name, kind, comment=comment, info={"sql": sql})
+
+
+def _view(name: str, comment: str, joined: Callable[[str], str] | None, *columns: Column[Any]) -> Table:
+    return Table(
+        name,
+        public,
+        _column("test", String, "c.test", "The name of the test, such as runs or cvm."),
+        _column(
+            "sizes",
+            ARRAY(Integer),
+            "c.sizes",
+            "The sizes. Two sizes of a symmetric test appear in both orders, more are ascending.",
+        ),
+        _column("m", Integer, "c.m", "The first size, where there are two."),
+        _column("n", Integer, "c.n", "The second size, where there are two."),
+        *columns,
+        comment=comment,
+        info={"joined": joined},
+    )
+
+
+def _total() -> Column[Any]:
+    return _column("total", String, "c.total", "All equally likely arrangements, as exact text.")
+
+
+_view(
+    "configurations",
+    "One row for each stored test and sizes.",
+    None,
+    _total(),
+    _column("mean", Double, "c.mean", "The mean of the statistic."),
+    _column("variance", Double, "c.variance", "The variance of the statistic."),
+    _column("points", BigInteger, "c.points", "Its rows in cdf: 0 if it has critical values only."),
+)
+
+_view(
+    "cdf",
+    "The exact null distributions, one row for each attainable value of the statistic.",
+    layout.points_source,
+    _column("statistic", BigInteger, "j.statistic", "The value x. For cvm it is Anderson's U."),
+    _column("p_eq", Double, "j.p_eq", "P(X = x)."),
+    _column("p_le", Double, "j.p_le", "P(X <= x), the p-value for the alternative less."),
+    _column("p_ge", Double, "j.p_ge", "P(X >= x), the p-value for the alternative greater."),
+    _column("count", String, "j.count", "The arrangements with X = x, as exact text."),
+    _total(),
+    _column(
+        "t",
+        Double,
+        # Anderson's equation 9 as one division of integers, so that it rounds as in Python.
+        """CASE WHEN c.test = 'cvm' THEN
+            (6 * j.statistic - c.m::BIGINT * c.n * (4 * c.m::BIGINT * c.n - 1))::DOUBLE
+            / (6 * c.m::BIGINT * c.n * (c.m + c.n)) END""",
+        "Anderson's T for cvm, and NULL for the other tests.",
+    ),
+)
+
+_view(
+    "critical_values",
+    "Rejection regions: reject when X <= lower or X >= upper.",
+    lambda catalogue: catalogue + layout.REGIONS,
+    _column("alpha", Double, "j.alpha", "The level: .001, .005, .01, .025, .05 or .1."),
+    _column("alternative", String, "j.alternative", "less, greater, or two-sided (alpha/2 a side)."),
+    _column("lower", BigInteger, "j.lower", "Reject at this value or below. NULL if none rejects."),
+    _column("upper", BigInteger, "j.upper", "Reject at this value or above. NULL if none rejects."),
+    _column("attained", Double, "j.attained", "The true size of the region, at most alpha."),
+    _column("lower_next", BigInteger, "j.lower_next", "The next attainable value above lower."),
+    _column(
+        "lower_probability",
+        Double,
+        "j.lower_probability",
+        "How often to reject at lower_next, for a size of exactly alpha.",
+    ),
+    _column("upper_next", BigInteger, "j.upper_next", "The next attainable value below upper."),
+    _column(
+        "upper_probability",
+        Double,
+        "j.upper_probability",
+        "How often to reject at upper_next, for a size of exactly alpha.",
+    ),
+)
+
+
+def create_statements(conventions: Sequence[Convention], catalogue: str = "") -> list[str]:
+    """The views and the macro, over the stored tables whose names start with `catalogue`."""
+    statements = []
+    for view in public.sorted_tables:
+        statements.append(f"CREATE VIEW {view.name} AS {select(view, conventions, catalogue)}")
+        statements.append(f"COMMENT ON VIEW {view.name} IS {literal(view.comment or '')}")
+        statements += [
+            f"COMMENT ON COLUMN {view.name}.{column.name} IS {literal(column.comment or '')}"
+            for column in view.columns
+        ]
+    about = "The exact p-value. NULL if the sizes are not stored or the statistic is impossible."
+    return [
+        *statements,
+        macro_statement(conventions, catalogue),
+        f"COMMENT ON MACRO {MACRO} IS {literal(about)}",
+    ]
+
+
+def select(view: Table, conventions: Sequence[Convention], catalogue: str) -> str:
+    source = f"{catalogue}{layout.CONFIGURATIONS}"
+    columns = ", ".join(f'{column.info["sql"]} AS "{column.name}"' for column in view.columns)
+    join = f"JOIN {view.info['joined'](catalogue)} j ON j.id = c.id" if view.info["joined"] else ""
+    symmetric = ", ".join(literal(each.test) for each in conventions if each.symmetric)
+    rest = "id, test, total, mean, variance, points"
+    return f"""SELECT {columns} FROM (
+        SELECT {rest}, sizes,
+            CASE WHEN len(sizes) = 2 THEN sizes[1] END AS m,
+            CASE WHEN len(sizes) = 2 THEN sizes[2] END AS n
+        FROM {source}
+        UNION ALL
+        SELECT {rest}, [sizes[2], sizes[1]], sizes[2], sizes[1] FROM {source}
+        WHERE len(sizes) = 2 AND sizes[1] <> sizes[2] AND test IN ({symmetric})
+    ) c {join}"""

@@ -1,0 +1,175 @@
+"""Writing a new file as a stream, in one transaction: an unfinished file holds no tables."""
+
+from collections.abc import Iterable, Sequence
+from itertools import compress
+from pathlib import Path
+from typing import Any
+
+import duckdb
+import numpy as np
+
+from lookup_db import layout, schema, views
+from lookup_db.connection import ALIAS, CATALOGUE, NO_EXTENSIONS, SEAL, attach, check_format, literal
+from lookup_db.errors import DatabaseError
+from lookup_db.layout import Convention
+from lookup_db.macro import MACRO
+from lookup_db.record import LARGE_POINT, NULL, REGION, SMALL_POINT, Record
+
+MEMORY = 600_000_000  # bytes that DuckDB may hold while writing
+_BATCH_BYTES = 4_000_000
+_BATCH_ROWS = 100_000
+
+
+def write(
+    path: Path,
+    contents: Iterable[Record | range],
+    previous: Path | None,
+    conventions: Sequence[Convention],
+    metadata: dict[str, str],
+) -> None:
+    """Write `contents` in order. A range stands for those ids of the `previous` file."""
+    settings = {
+        **NO_EXTENSIONS,
+        "storage_compatibility_version": "v1.0.0",  # DuckDB 2 writes files that no 1.x opens
+        "memory_limit": f"{MEMORY}B",
+        "threads": 1,  # keeps row groups full and in order
+    }
+    with duckdb.connect(str(path), config=settings) as connection:
+        if previous is not None:
+            attach(connection, previous)
+        connection.execute("SET enable_progress_bar = false")
+        connection.execute("BEGIN")
+        for statement in schema.create_statements():
+            connection.execute(statement)
+        appender = _Appender(connection)
+        for item in contents:
+            if isinstance(item, range):
+                appender.copy(item)
+            else:
+                appender.add(item)
+        appender.flush()
+        for statement in views.create_statements(conventions):
+            connection.execute(statement)
+        version = ".".join(map(str, layout.FORMAT_VERSION))
+        for key, value in {**metadata, "format_version": version}.items():
+            row = f"({literal(key)}, {literal(value)})"
+            connection.execute(f"INSERT INTO {layout.METADATA} VALUES {row}")
+        connection.execute("COMMIT")
+        connection.execute("CHECKPOINT")  # closing would swallow a failure here
+
+
+def require_growable(path: Path) -> None:
+    """Refuse a file that holds anything which `write` would not carry over."""
+    with duckdb.connect(config=NO_EXTENSIONS) as connection:
+        attach(connection, path)
+        connection.execute(SEAL)
+        version = check_format(connection, path)["format_version"]
+        here = f"WHERE database_name = '{ALIAS}' AND NOT internal"
+        found = connection.execute(
+            f"SELECT concat_ws('.', schema_name, table_name, column_name) FROM duckdb_columns() {here} "
+            f"UNION SELECT concat_ws('.', schema_name, function_name) FROM duckdb_functions() {here}"
+        ).fetchall()
+    known = {f"main.{MACRO}"} | {
+        f"main.{table.name}.{column.name}"
+        for table in [*schema.stored.sorted_tables, *views.public.sorted_tables]
+        for column in table.columns
+    }
+    unknown = sorted({name for (name,) in found} - known)
+    minor = version.partition(".")[2]
+    if minor.isdecimal() and int(minor) > layout.FORMAT_VERSION[1]:
+        unknown.append(f"additions of format {version}")
+    if unknown:
+        raise DatabaseError(
+            f"{path} holds {unknown[0].removeprefix('main.')}, which growing it would lose. "
+            "It was left as it is. Build to another file."
+        )
+
+
+class _Appender:
+    def __init__(self, connection: duckdb.DuckDBPyConnection) -> None:
+        self._connection = connection
+        self._next_id = 0
+        self._waiting: list[Record] = []
+        self._bytes = 0
+
+    def add(self, record: Record) -> None:
+        self._waiting.append(record)
+        self._bytes += 2000 + len(record.points) + len(record.counts)
+        if self._bytes > _BATCH_BYTES:
+            self.flush()
+
+    def copy(self, ids: range) -> None:
+        self.flush()
+        for table in schema.configurations, schema.small_points, schema.large_points, schema.regions:
+            others = ", ".join(column.name for column in table.columns[1:])
+            self._connection.execute(
+                f"INSERT INTO {table.name} SELECT id + {self._next_id - ids.start}, {others} "
+                f"FROM {CATALOGUE}{table.name} WHERE id BETWEEN {ids[0]} AND {ids[-1]}"
+            )
+        self._next_id += len(ids)
+
+    def flush(self) -> None:
+        records, self._waiting, self._bytes = self._waiting, [], 0
+        if not records:
+            return
+        ids = np.arange(self._next_id, self._next_id + len(records))
+        self._next_id += len(records)
+        lengths = np.array([len(record.points) // record.point_type.itemsize for record in records])
+        self._insert(
+            layout.CONFIGURATIONS,
+            "id, test, sizes::INTEGER[], total, mean, variance, points",
+            id=ids,
+            test=_texts(record.key[0] for record in records),
+            sizes=_texts(str(list(record.key[1])) for record in records),
+            total=_texts(record.total for record in records),
+            mean=np.array([record.mean for record in records]),
+            variance=np.array([record.variance for record in records]),
+            points=lengths,
+        )
+        self._insert_regions(ids, records)
+        small = np.array([record.point_type is SMALL_POINT for record in records])
+        chosen = list(compress(records, small))
+        self._insert(
+            layout.SMALL_POINTS,
+            "id, statistic, count, below, total",
+            id=np.repeat(ids[small], lengths[small]),
+            total=np.repeat([int(record.total) for record in chosen], lengths[small]),
+            **_columns((record.points for record in chosen), SMALL_POINT),
+        )
+        chosen = list(compress(records, ~small))
+        self._insert(
+            layout.LARGE_POINTS,
+            "id, statistic, count, p_eq, p_le, p_ge",
+            id=np.repeat(ids[~small], lengths[~small]),
+            count=_texts(count for record in chosen for count in record.counts.split()),
+            **_columns((record.points for record in chosen), LARGE_POINT),
+        )
+
+    def _insert_regions(self, ids: Any, records: list[Record]) -> None:
+        columns = _columns((record.regions for record in records), REGION)
+        columns["alternative"] = columns["alternative"].astype(str).astype(object)
+        selected = [
+            f"nullif({column.name}, {NULL})" if column.nullable else column.name
+            for column in schema.regions.columns
+        ]
+        lengths = [len(record.regions) // REGION.itemsize for record in records]
+        self._insert(layout.REGIONS, ", ".join(selected), id=np.repeat(ids, lengths), **columns)
+
+    def _insert(self, table: str, selected: str, **columns: Any) -> None:
+        for start in range(0, len(columns["id"]), _BATCH_ROWS):
+            batch = {
+                name: np.ascontiguousarray(column[start : start + _BATCH_ROWS])
+                for name, column in columns.items()
+            }
+            # Not register(): an open transaction would keep every batch alive until the commit.
+            self._connection.execute(f"INSERT INTO {table} SELECT {selected} FROM batch")
+            del batch
+
+
+def _texts(values: Iterable[str]) -> Any:
+    return np.array(list(values), dtype=object)
+
+
+def _columns(arrays: Iterable[bytes], row_type: np.dtype[np.void]) -> dict[str, Any]:
+    rows = np.frombuffer(b"".join(arrays), row_type)
+    return {name: rows[name] for name in row_type.names or ()}

@@ -1,0 +1,83 @@
+"""Exact p-values and critical values for runs, Rosenbaum and Cramér-von Mises tests.
+
+>>> import lookup
+>>> lookup.critical("runs", (8, 8), 0.05).lower
+5
+"""
+
+import importlib
+from typing import TYPE_CHECKING
+
+from lookup.default import (
+    critical,
+    distribution,
+    engine,
+    logpvalue,
+    pvalue,
+    pvalue_result,
+    pvalues,
+)
+from lookup.rejection import Critical
+from lookup.tables import ApproximationWarning, PValue, Tables, database_path
+from lookup.version import __version__
+from lookup_db.errors import DatabaseError, Error, InputError, TooLargeError
+
+if TYPE_CHECKING:
+    from lookup.data.cvm import cvm_test
+    from lookup.data.pooled import circular_runs_test, wald_wolfowitz_test
+    from lookup.data.result import CvmResult, Result, RunsResult
+    from lookup.data.rosenbaum import rosenbaum_test
+    from lookup.data.sequence import runs_test
+    from lookup.distributions import Distribution
+
+__all__ = [
+    "ApproximationWarning",
+    "Critical",
+    "CvmResult",
+    "DatabaseError",
+    "Distribution",
+    "Error",
+    "InputError",
+    "PValue",
+    "Result",
+    "RunsResult",
+    "Tables",
+    "TooLargeError",
+    "__version__",
+    "circular_runs_test",
+    "critical",
+    "cvm_test",
+    "database_path",
+    "distribution",
+    "engine",
+    "logpvalue",
+    "pvalue",
+    "pvalue_result",
+    "pvalues",
+    "rosenbaum_test",
+    "runs_test",
+    "wald_wolfowitz_test",
+]
+
+# These need NumPy, whose import would double the time of a stored lookup from the command line.
+_LAZY = {
+    "CvmResult": "data.result",
+    "Distribution": "distributions",
+    "Result": "data.result",
+    "RunsResult": "data.result",
+    "circular_runs_test": "data.pooled",
+    "cvm_test": "data.cvm",
+    "rosenbaum_test": "data.rosenbaum",
+    "runs_test": "data.sequence",
+    "wald_wolfowitz_test": "data.pooled",
+}
+
+if not TYPE_CHECKING:  # or type checkers would accept any misspelt name
+
+    def __getattr__(name: str) -> object:
+        if name not in _LAZY:
+            raise AttributeError(f"module 'lookup' has no attribute {name!r}")
+        return getattr(importlib.import_module(f"lookup.{_LAZY[name]}"), name)
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *_LAZY})

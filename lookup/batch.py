@@ -1,0 +1,156 @@
+"""Many p-values at once: rows are grouped by their sizes, then answered by one gather."""
+
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from lookup import inputs
+from lookup.index import TailIndex
+from lookup.inputs import Configuration
+from lookup.null import GREATER, LESS
+from lookup_db.errors import InputError, TooLargeError
+
+Integers = NDArray[np.int64]
+
+_GROUPS_AT_ONCE = 8192  # bounds the memory held for indexes
+
+
+class Rows:
+    """Checked rows: row r has the statistic `x[r]` and the sizes `configurations[group[r]]`."""
+
+    def __init__(self, test: str, sizes: ArrayLike, statistics: ArrayLike) -> None:
+        table, given = _array(sizes, "sizes"), _array(statistics, "statistics")
+        if table.ndim == 2 and given.ndim == 0:
+            given = np.broadcast_to(given, len(table))
+        self.shape, given = given.shape, given.ravel()
+        self.configurations: list[Configuration] = []
+        if table.ndim == 1 and (table.size or given.size):
+            self.configurations = [inputs.configuration(test, table.tolist())]
+            self.group = np.zeros(len(given), np.int64)
+        elif table.ndim not in (1, 2) or self.shape != table.shape[:1]:
+            raise InputError(
+                "sizes must be one tuple, or have a row for each statistic: "
+                f"its shape is {table.shape}, and that of statistics is {self.shape}"
+            )
+        elif len(table) == 0:
+            self.group = np.zeros(0, np.int64)
+        else:
+            self.group, first_rows = _groups(_whole(table))
+            for row, row_sizes in zip(first_rows.tolist(), table[first_rows].tolist(), strict=True):
+                try:
+                    self.configurations.append(inputs.configuration(test, row_sizes))
+                except (InputError, TooLargeError) as error:
+                    raise _naming(row, error) from None
+
+        self.x = _whole(given)
+        # Only the U of samples far beyond exact reach outgrows 64 bits.
+        wide = any(each.high >= 2**62 for each in self.configurations)
+        bounds = np.array([(c.low, c.high) for c in self.configurations], object if wide else int)
+        low, high = bounds.reshape(-1, 2)[self.group].T
+        doubtful = np.flatnonzero((self.x < low) | (self.x > high)).tolist()
+        if wide:
+            self.x = self.x.astype(object)
+        for row in doubtful:
+            with naming(row):
+                self.x[row] = self.configurations[self.group[row]].statistic(given[row])
+
+
+def _naming(row: int, error: InputError | TooLargeError) -> Exception:
+    return type(error)(f"row {row}: {error}")
+
+
+@contextmanager
+def naming(row: int) -> Iterator[None]:
+    try:
+        yield
+    except (InputError, TooLargeError) as error:
+        raise _naming(row, error) from None
+
+
+def pvalues(
+    rows: Rows,
+    side: str,
+    indexes: Callable[[Iterable[Configuration]], dict[str, TailIndex]],
+    single: Callable[[Configuration, int], float],
+) -> NDArray[np.float64]:
+    result = np.full(len(rows.x), np.nan)
+    for start in range(0, len(rows.configurations), _GROUPS_AT_ONCE):
+        batch = rows.configurations[start : start + _GROUPS_AT_ONCE]
+        found = indexes(batch)
+        groups = [start + offset for offset, each in enumerate(batch) if each.name in found]
+        if groups:
+            slot = np.full(len(rows.configurations), -1)
+            slot[groups] = np.arange(len(groups))
+            slots = slot[rows.group]
+            chosen = slots >= 0
+            tables = [found[rows.configurations[group].name] for group in groups]
+            result[chosen] = _gather(tables, slots[chosen], rows.x[chosen].astype(np.int64), side)
+
+    answers: dict[tuple[str, int], float] = {}
+    for row in np.flatnonzero(np.isnan(result)).tolist():
+        each, x = rows.configurations[rows.group[row]], int(rows.x[row])
+        if (each.name, x) not in answers:
+            with naming(row):
+                answers[each.name, x] = single(each, x)
+        result[row] = answers[each.name, x]
+    return result.reshape(rows.shape)
+
+
+def _gather(tables: list[TailIndex], slots: Integers, x: Integers, side: str) -> Any:
+    low, step, length = np.array([(t.low, t.step, len(t.at_most)) for t in tables]).T
+    position, remainder = np.divmod(x - low[slots], step[slots])
+    position += (np.cumsum(length) - length)[slots]
+    if side != GREATER:
+        at_most = np.frombuffer(b"".join(t.at_most for t in tables))[position]
+    if side != LESS:
+        at_least = np.frombuffer(b"".join(t.at_least for t in tables))[position + (remainder > 0)]
+    if side in (LESS, GREATER):
+        return at_most if side == LESS else at_least
+    return np.minimum(1.0, 2 * np.minimum(at_most, at_least))
+
+
+def _array(values: ArrayLike, name: str) -> NDArray[Any]:
+    if isinstance(values, np.ma.MaskedArray):
+        return np.where(np.ma.getmaskarray(values), np.array(None), values.data)
+    try:
+        array = np.asarray(values)
+    except ValueError:
+        raise InputError(f"every row of {name} must have the same length") from None
+    # One stray string turns a whole list into text, and would be blamed on row 0.
+    return np.asarray(values, object) if array.dtype.kind in "US" else array
+
+
+def _whole(values: NDArray[Any]) -> Integers:
+    """The values as integers, and -1, which is never valid, where they are not."""
+    if values.dtype.kind in "iu":
+        return values.astype(np.int64)
+    if values.dtype.kind == "f":
+        valid = (np.abs(values) < 2.0**62) & (values == np.floor(values))
+        return np.where(valid, values, -1).astype(np.int64)
+    wholes = (inputs.whole_number(value) for value in values.flat)
+    small = [-1 if whole is None or abs(whole) >= 2**62 else whole for whole in wholes]
+    return np.array(small, np.int64).reshape(values.shape)
+
+
+def _groups(table: Integers) -> tuple[Integers, Integers]:
+    """A group number for each row, equal for equal rows, and the first row of each group."""
+    code, count = np.zeros(len(table), np.int64), 1
+    for column in table.T:
+        least = int(column.min())
+        span = int(column.max()) - least + 1
+        if count * span > 4 * len(table) + 100_000:  # too sparse to count: number them by sorting
+            ranks = np.unique(column, return_inverse=True)[1]
+            distinct, code = np.unique(code * len(table) + ranks, return_inverse=True)
+            count = len(distinct)
+        else:
+            code, count = code * span + (column - least), count * span
+    first = np.full(count, len(table))
+    np.minimum.at(first, code, np.arange(len(table)))
+    # In order of appearance, so that an error names the first bad row.
+    first_rows = np.sort(first[first < len(table)])
+    number = np.empty(count, np.int64)
+    number[code[first_rows]] = np.arange(len(first_rows))
+    return number[code], first_rows

@@ -1,0 +1,62 @@
+"""A null distribution held as exact integer counts."""
+
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from itertools import accumulate
+
+from lookup.null import LESS, Boundary, Null
+
+
+class Counts(Null):
+    """How many of the equally likely arrangements give each value of the statistic."""
+
+    def __init__(self, grid: range, pairs: Iterable[tuple[int, int]], source: str = "live") -> None:
+        super().__init__(grid)
+        attained = [pair for pair in pairs if pair[1]]
+        self.support = tuple(value for value, _ in attained)
+        self.counts = tuple(count for _, count in attained)
+        self._before = [0, *accumulate(self.counts)]
+        self.total = self._before[-1]
+        self.source = source
+
+    @property
+    def memory(self) -> int:
+        return len(self.support) * (120 + self.total.bit_length() // 4)
+
+    def tail(self, side: str, x: int) -> Fraction:
+        if side == LESS:
+            return Fraction(self._before[bisect_right(self.support, x)], self.total)
+        return Fraction(self.total - self._before[bisect_left(self.support, x)], self.total)
+
+    def boundary(self, side: str, alpha: Fraction) -> Boundary:
+        allowed = alpha.numerator * self.total // alpha.denominator
+        if side == LESS:
+            inner = bisect_right(self._before, allowed) - 1
+            outer, rejected = inner - 1, self._before[inner]
+        else:
+            outer = bisect_left(self._before, self.total - allowed)
+            inner, rejected = outer - 1, self.total - self._before[outer]
+        unspent = alpha.numerator * self.total - rejected * alpha.denominator
+        return Boundary(
+            self.support[outer] if rejected else None,
+            Fraction(rejected, self.total),
+            self.support[inner],
+            unspent / (self.counts[inner] * alpha.denominator),
+        )
+
+    # Dividing two Python integers rounds correctly, however large they are.
+
+    def p_eq(self) -> Sequence[float]:
+        return [count / self.total for count in self.counts]
+
+    def p_le(self) -> Sequence[float]:
+        return [count / self.total for count in self._before[1:]]
+
+    def p_ge(self) -> Sequence[float]:
+        return [(self.total - count) / self.total for count in self._before[:-1]]
+
+    def moments(self) -> tuple[Fraction, Fraction]:
+        pairs = list(zip(self.support, self.counts, strict=True))
+        mean = Fraction(sum(x * count for x, count in pairs), self.total)
+        return mean, Fraction(sum(x * x * count for x, count in pairs), self.total) - mean**2

@@ -1,0 +1,112 @@
+"""A whole null distribution, with SciPy's methods."""
+
+from fractions import Fraction
+from functools import cached_property
+from typing import Any, overload
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from lookup.counts import Counts
+from lookup.inputs import Configuration, Number
+from lookup_db.errors import InputError
+
+Floats = NDArray[np.float64]
+
+
+class Distribution:
+    """Of `total` equally likely arrangements, `counts[i]` give the statistic `support[i]`.
+
+    `support` and `counts` are tuples of Python integers, so arithmetic on them is exact.
+    """
+
+    def __init__(self, configuration: Configuration, counts: Counts) -> None:
+        self._configuration, self._counts = configuration, counts
+        self.test = configuration.family.name
+        self.sizes = configuration.given
+        self.support = counts.support
+        self.counts = counts.counts
+        self.total = counts.total
+        self.source = counts.source
+        self.method = counts.method
+
+    def __repr__(self) -> str:
+        return f"<Distribution of {self._configuration}: {len(self.support)} points, {self.source}>"
+
+    @cached_property
+    def _points(self) -> NDArray[np.int64]:
+        return np.array(self.support, np.int64)
+
+    @cached_property
+    def _equal(self) -> Floats:
+        return np.array([*self._counts.p_eq(), 0.0])
+
+    @cached_property
+    def _below(self) -> Floats:
+        return np.array([0.0, *self._counts.p_le()])
+
+    @cached_property
+    def _from(self) -> Floats:
+        return np.array([*self._counts.p_ge(), 0.0])
+
+    @overload
+    def pmf(self, x: float) -> float: ...  # type: ignore[overload-overlap]
+    @overload
+    def pmf(self, x: ArrayLike) -> Floats: ...
+    def pmf(self, x: ArrayLike) -> Any:
+        """P(X = x)."""
+        values = _numbers(x)
+        first = self._points.searchsorted(values, "left")
+        attained = self._points.searchsorted(values, "right") > first
+        return _unwrapped(self._equal[first] * attained)
+
+    @overload
+    def cdf(self, x: float) -> float: ...  # type: ignore[overload-overlap]
+    @overload
+    def cdf(self, x: ArrayLike) -> Floats: ...
+    def cdf(self, x: ArrayLike) -> Any:
+        """P(X <= x)."""
+        return _unwrapped(self._below[self._points.searchsorted(_numbers(x), "right")])
+
+    @overload
+    def sf(self, x: float) -> float: ...  # type: ignore[overload-overlap]
+    @overload
+    def sf(self, x: ArrayLike) -> Floats: ...
+    def sf(self, x: ArrayLike) -> Any:
+        """P(X > x), which leaves out x itself."""
+        return _unwrapped(self._from[self._points.searchsorted(_numbers(x), "right")])
+
+    @overload
+    def ppf(self, q: float) -> int: ...  # type: ignore[overload-overlap]
+    @overload
+    def ppf(self, q: ArrayLike) -> NDArray[np.int64]: ...
+    def ppf(self, q: ArrayLike) -> Any:
+        """The least x with `cdf(x) >= q`. As in SciPy, `ppf(0)` is one below the support."""
+        levels = _numbers(q)
+        if np.any((levels < 0) | (levels > 1)):
+            raise InputError(f"q must be from 0 to 1, not {q}")
+        # The cdf can round to 1 before the support ends.
+        position = np.where(levels == 1, len(self.support), self._below.searchsorted(levels))
+        return _unwrapped(self._points[np.maximum(position - 1, 0)] - (levels == 0))
+
+    def mean(self) -> float:
+        return float(self._counts.moments()[0])
+
+    def var(self) -> float:
+        return float(self._counts.moments()[1])
+
+    def exact_pvalue(self, x: Number, alternative: str | None = None) -> Fraction:
+        """The p-value as a fraction, for the test's default alternative unless one is given."""
+        checked = self._configuration
+        return Fraction(self._counts.pvalue(checked.statistic(x), checked.alternative(alternative)))
+
+
+def _numbers(x: ArrayLike) -> NDArray[Any]:
+    values = np.asarray(x)
+    if values.dtype.kind not in "iuf" or np.isnan(values).any():
+        raise InputError(f"expected numbers, with no NaN, not {x!r}")
+    return values
+
+
+def _unwrapped(values: Any) -> Any:
+    return values.item() if np.ndim(values) == 0 else values

@@ -1,0 +1,57 @@
+"""The two-sample Cramér-von Mises test: Anderson (1962).
+
+With r_i and s_j the pooled ranks of the two ordered samples, the statistic is the integer
+
+    U = m sum (r_i - i)^2 + n sum (s_j - j)^2          (equation 10)
+    T = U / (m n N) - (4 m n - 1) / (6 N)              (equation 9)
+
+The pooled order is a path across the m-by-n lattice, and T is a sum of squares along it
+(equation 3), so the distribution comes from a walk over the lattice. The kernels are imported
+where they are used, which keeps NumPy off the path of a stored critical value.
+"""
+
+from collections.abc import Sequence
+from fractions import Fraction
+
+from lookup.cost import Cost
+from lookup.family import Family, Sizes
+from lookup.kernels.lattice import Lattice
+from lookup.null import GREATER, Null
+
+
+class CramerVonMises(Family):
+    name = "cvm"
+    title = "Two-sample Cramér-von Mises test"
+    symbol = "U"
+    default_alternative = GREATER
+
+    def grid(self, sizes: Sizes) -> range:
+        return Lattice(*sizes).u_grid()
+
+    def count(self, sizes: Sizes) -> Sequence[int]:
+        from lookup.kernels import lattice_counts
+
+        return lattice_counts.counts(Lattice(*sizes))
+
+    def cost(self, sizes: Sizes) -> Cost:
+        from lookup.kernels import lattice_counts
+
+        return lattice_counts.cost(Lattice(*sizes))
+
+    def moments(self, sizes: Sizes) -> tuple[Fraction, Fraction]:
+        lattice = Lattice(*sizes)
+        mean, variance = lattice.t_moments()
+        return lattice.u_from_t(mean), variance * (lattice.m * lattice.n * lattice.pooled) ** 2
+
+    def asymptotic(self, sizes: Sizes, correction: bool) -> Null:
+        from lookup.kernels.limiting import LimitingTails
+
+        return LimitingTails(Lattice(*sizes))
+
+    def tails(self, sizes: Sizes, limit: Cost) -> Null:
+        from lookup.kernels.lattice_tails import LatticeTails
+
+        return LatticeTails(Lattice(*sizes), limit)
+
+
+FAMILY = CramerVonMises()

@@ -1,0 +1,109 @@
+"""Rosenbaum's (1953) test of dispersion.
+
+R is the number of points of the m-sample outside the range of the n-sample. The r outer points
+split between the two ends in r + 1 ways, and the rest mix freely with the n - 2 inner points of
+the n-sample, so (r + 1) C(N - r - 2, n - 2) orders give R = r (his equation 1). That sums to
+
+    C(N, n) P(R >= r) = C(N - r, n) (1 + r n / (N - r)).
+"""
+
+import math
+from collections.abc import Sequence
+from decimal import Decimal
+from fractions import Fraction
+
+from lookup import precise
+from lookup.cost import Cost
+from lookup.family import Family, Sizes, counts_cost, multinomial_bits
+from lookup.null import GREATER, Null
+from lookup.precise import Probability
+
+
+class Rosenbaum(Family):
+    name = "rosenbaum"
+    title = "Rosenbaum's dispersion test"
+    symbol = "R"
+    unit = "outside point"
+    default_alternative = GREATER
+    symmetric = False
+
+    def grid(self, sizes: Sizes) -> range:
+        m, n = sizes
+        return range(0 if n > 1 else m, m + 1)  # a single point has no inside
+
+    def count(self, sizes: Sizes) -> Sequence[int]:
+        m, n = sizes
+        if n == 1:
+            return [m + 1]
+        counts, mixes = [], 1
+        for inside in range(m + 1):
+            counts.append((m - inside + 1) * mixes)
+            mixes = mixes * (inside + n - 1) // (inside + 1)
+        return counts[::-1]
+
+    def cost(self, sizes: Sizes) -> Cost:
+        return counts_cost(len(self.grid(sizes)), multinomial_bits(sizes))
+
+    def moments(self, sizes: Sizes) -> tuple[Fraction, Fraction]:
+        """R is beta-binomial, with m trials and shapes 2 and n - 1."""
+        m, n = sizes
+        variance = Fraction(2 * m * (n - 1) * (m + n + 1), (n + 1) ** 2 * (n + 2))
+        return Fraction(2 * m, n + 1), variance
+
+    def asymptotic(self, sizes: Sizes, correction: bool) -> Null:
+        return _LimitingTails(self.grid(sizes), sizes)
+
+    def tails(self, sizes: Sizes, limit: Cost) -> Null:
+        return _ClosedFormTails(self.grid(sizes), sizes, limit)
+
+
+class _LimitingTails(Null):
+    """The negative binomial limit. For m = n it is the paper's P(R = r) = (r + 1) / 2^(r + 2)."""
+
+    method = "asymptotic"
+
+    def __init__(self, grid: range, sizes: Sizes) -> None:
+        super().__init__(grid)
+        self.m, self.n = sizes
+
+    def tail(self, side: str, x: int) -> Probability:
+        if len(self.grid) == 1:
+            return Fraction(1)
+        # Subtraction is safe at 60 digits: no lower tail is below 2 / N^2.
+        with precise.arithmetic():
+            return self._at_least(x) if side == GREATER else 1 - self._at_least(x + 1)
+
+    def _at_least(self, r: int) -> Decimal:
+        share = Decimal(self.m) / (self.m + self.n)
+        return share**r * (1 + r * (1 - share))
+
+
+class _ClosedFormTails(_LimitingTails):
+    method = "exact"
+    error = Fraction(1, 10**20)
+
+    def __init__(self, grid: range, sizes: Sizes, limit: Cost) -> None:
+        super().__init__(grid, sizes)
+        self.limit = limit
+
+    def _at_least(self, r: int) -> Decimal:
+        if r > self.m:
+            return Decimal(0)
+        n, pooled = self.n, self.m + self.n
+        log_ratio = precise.log_binomial(pooled - r, n) - precise.log_binomial(pooled, n)
+        return log_ratio.exp() * (1 + Decimal(r * n) / (pooled - r))
+
+    def exact_tail(self, side: str, x: int) -> Fraction:
+        r = x if side == GREATER else x + 1
+        n, pooled = self.n, self.m + self.n
+        # C(N - r, n) / C(N, n) is symmetric in r and n: take the shorter product.
+        short, long = sorted((r, n))
+        bits = short * math.log2(pooled)
+        Cost(3e-12 * bits**2, bits).require_within(self.limit)
+        at_least = Fraction(math.perm(pooled - long, short), math.perm(pooled, short))
+        if at_least:
+            at_least *= 1 + Fraction(r * n, pooled - r)
+        return at_least if side == GREATER else 1 - at_least
+
+
+FAMILY = Rosenbaum()

@@ -1,0 +1,74 @@
+"""Runs on a line: Swed and Eisenhart (1943) for two kinds, Hiraga et al. (1953) for more.
+
+Objects of k kinds stand in a row, every order being equally likely. A run is a longest stretch
+of one kind, and the statistic is the number of runs.
+"""
+
+from collections.abc import Sequence
+from fractions import Fraction
+
+from lookup.cost import Cost
+from lookup.family import Family, Sizes
+from lookup.kernels import blocks, two_kinds
+from lookup.kernels.normal import NormalTails
+from lookup.null import LESS, Null
+
+
+class Runs(Family):
+    name = "runs"
+    title = "Runs test"
+    symbol = "R"
+    unit = "run"
+    default_alternative = LESS
+    many_kinds = True
+    closed = False  # whether the last object is a neighbour of the first
+
+    def grid(self, sizes: Sizes) -> range:
+        # Every object can be a run, unless the largest kind outnumbers the gaps the rest leave.
+        gaps = sum(sizes) - max(sizes) + (0 if self.closed else 1)
+        greatest = sum(sizes) - max(0, max(sizes) - gaps)
+        return range(len(sizes), greatest + 1, 2 if self.closed and len(sizes) == 2 else 1)
+
+    def count(self, sizes: Sizes) -> Sequence[int]:
+        grid = self.grid(sizes)
+        if len(sizes) == 2:
+            return two_kinds.counts(sizes, self.closed)[: len(grid)]
+        return blocks.run_counts(sizes, grid[-1], self.closed)[grid[0] :]
+
+    def cost(self, sizes: Sizes) -> Cost:
+        if len(sizes) == 2:
+            return two_kinds.cost(sizes)
+        return blocks.cost(sizes, self.grid(sizes)[-1])
+
+    def moments(self, sizes: Sizes) -> tuple[Fraction, Fraction]:
+        """The runs are N less the number of neighbours that are alike, a sum of indicators."""
+        n = sum(sizes)
+        pairs = sum(size * (size - 1) for size in sizes)
+        triples = sum(size * (size - 1) * (size - 2) for size in sizes)
+        two_pairs = pairs**2 - 4 * triples - 2 * pairs  # with no object in both
+        links = n if self.closed else n - 1
+        touching = 2 * n if self.closed else 2 * (n - 2)  # ordered pairs of links that meet
+
+        alike = square = Fraction(links * pairs, n * (n - 1))
+        if triples:
+            square += Fraction(touching * triples, n * (n - 1) * (n - 2))
+        if two_pairs:
+            apart = links * (links - 1) - touching
+            square += Fraction(apart * two_pairs, n * (n - 1) * (n - 2) * (n - 3))
+        return n - alike, square - alike**2
+
+    def asymptotic(self, sizes: Sizes, correction: bool) -> Null:
+        return NormalTails(self.grid(sizes), *self.moments(sizes), correction)
+
+    def tails(self, sizes: Sizes, limit: Cost) -> Null | None:
+        if len(sizes) > 2:
+            return None
+        normal = self.asymptotic(sizes, correction=True)
+        return two_kinds.TwoKindTails(normal, self.closed, self.symmetries(sizes), limit)
+
+    def symmetries(self, sizes: Sizes) -> list[tuple[int, int, Sizes]]:
+        """Burnside's terms (copies, weight, sizes of the repeated part): here, the identity."""
+        return [(1, 1, sizes)]
+
+
+FAMILY = Runs()

@@ -1,0 +1,1 @@
+"""The numerical methods behind the families. Each is tested against plain enumeration."""

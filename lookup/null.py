@@ -1,0 +1,115 @@
+"""A null distribution seen through its tails. The conventions of every test are written here."""
+
+from abc import ABC, abstractmethod
+from bisect import bisect_left
+from collections.abc import Callable
+from fractions import Fraction
+from typing import NamedTuple
+
+from lookup import precise
+from lookup.cost import Cost
+from lookup.precise import Probability
+
+LESS, GREATER, TWO_SIDED = ALTERNATIVES = ("less", "greater", "two-sided")
+
+
+class Boundary(NamedTuple):
+    """One side of a rejection region."""
+
+    value: int | None  # the least extreme value that rejects
+    tail: Fraction  # the probability of that value and beyond
+    next: int | None  # the next support point inward
+    probability: float  # how often to reject at `next` for a size of exactly alpha
+
+
+class Null(ABC):
+    """The tails of a statistic. Subclasses supply `tail`; the rest follows from it."""
+
+    method = "exact"
+    source = "live"
+    #: A bound on the relative error of `tail`. If it is not 0, `exact_tail` must be supplied.
+    error = Fraction(0)
+
+    def __init__(self, grid: range) -> None:
+        #: From the least value to the greatest, through every attainable one and maybe others.
+        self.grid = grid
+
+    @abstractmethod
+    def tail(self, side: str, x: int) -> Probability:
+        """P(X <= x) for `less` and P(X >= x) for `greater`, with x on the grid."""
+
+    def exact_tail(self, side: str, x: int) -> Probability:
+        return self.tail(side, x)
+
+    def guess(self, side: str, alpha: Fraction) -> float:
+        """Where the search for a critical value starts."""
+        return self.grid[0]
+
+    def attainable(self, side: str, x: int) -> int:
+        """The first support point from x outward."""
+        return x
+
+    def pvalue(self, x: int, alternative: str) -> Probability:
+        if alternative == TWO_SIDED:
+            smaller = min(self.pvalue(x, LESS), self.pvalue(x, GREATER))
+            with precise.arithmetic():
+                return min(2 * smaller, Fraction(1))
+        x += (-1 if alternative == LESS else 1) * self._distance_to_grid(x, alternative)
+        if x not in self.grid:
+            return Fraction(int((x > self.grid[-1]) == (alternative == LESS)))
+        return min(self.tail(alternative, x), Fraction(1))
+
+    def _distance_to_grid(self, x: int, side: str) -> int:
+        offset = x - self.grid[0]
+        return (offset if side == LESS else -offset) % self.grid.step
+
+    def boundary(self, side: str, alpha: Fraction) -> Boundary:
+        return self._boundary_among(self.grid, side, alpha)
+
+    def boundary_cost(self, side: str, alpha: Fraction) -> Cost:
+        """An estimate for `boundary`, where that is more than a moment's work."""
+        return Cost(0, 0)
+
+    def _boundary_among(self, points: range, side: str, alpha: Fraction) -> Boundary:
+        """Search `points`: a stretch of the grid that is known to hold the boundary."""
+        inward = points if side == LESS else points[::-1]
+        tails: dict[int, Probability] = {}
+
+        def accepts(position: int) -> bool:
+            if position not in tails:
+                tails[position] = self._settled_tail(side, inward[position], alpha)
+            return tails[position] > alpha
+
+        start = round((self.guess(side, alpha) - inward[0]) / inward.step)
+        first = first_true(accepts, len(inward), start)
+        value = self.attainable(side, inward[first - 1]) if first else None
+        tail = Fraction(tails[first - 1]) if first else Fraction(0)
+        if first == len(inward):  # only an approximation can reject everywhere
+            return Boundary(value, tail, None, 0.0)
+        share = (alpha - tail) / (Fraction(tails[first]) - tail)
+        return Boundary(value, tail, inward[first], float(share))
+
+    def _settled_tail(self, side: str, x: int, alpha: Fraction) -> Probability:
+        """The tail at x, accurate enough to tell on which side of alpha it lies."""
+        p = self.tail(side, x)
+        if self.error and alpha * (1 - self.error) <= p <= alpha * (1 + self.error):
+            return self.exact_tail(side, x)
+        return p
+
+
+def first_true(holds: Callable[[int], bool], count: int, start: int) -> int:
+    """The first position below `count` where a monotone condition holds, or else `count`.
+
+    Steps double away from `start`, so a good start needs only two or three evaluations.
+    """
+    start = min(max(start, 0), count - 1)
+    step = 1
+    if holds(start):
+        high = start
+        while (low := high - step) >= 0 and holds(low):
+            high, step = low, 2 * step
+    else:
+        low = start
+        while (high := low + step) < count and not holds(high):
+            low, step = high, 2 * step
+    return bisect_left(range(count), True, max(low + 1, 0), min(high, count), key=holds)

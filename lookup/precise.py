@@ -1,0 +1,70 @@
+"""Probabilities that a float cannot hold: 60 digits, and exponents without a practical limit."""
+
+import math
+import sys
+from contextlib import AbstractContextManager
+from decimal import MAX_EMAX, MIN_EMIN, ROUND_HALF_EVEN, Context, Decimal, localcontext
+from fractions import Fraction
+from functools import cache
+
+Probability = Fraction | Decimal
+
+_CONTEXT = Context(prec=60, rounding=ROUND_HALF_EVEN, Emin=MIN_EMIN, Emax=MAX_EMAX)
+_STIRLING_FROM = 1000
+# B(2k) / (2k (2k - 1)). From _STIRLING_FROM on, the first term left out is below 1e-51.
+_STIRLING = [
+    (1, 12), (-1, 360), (1, 1260), (-1, 1680), (1, 1188), (-691, 360360), (1, 156), (-3617, 122400)
+]  # fmt: skip
+
+
+def arithmetic() -> AbstractContextManager[Context]:
+    """Decimal arithmetic that neither depends on the host's context nor changes it."""
+    return localcontext(_CONTEXT)
+
+
+def log_factorial(n: int) -> Decimal:
+    with arithmetic():
+        if n <= _STIRLING_FROM:
+            return (+Decimal(math.factorial(n))).ln()
+        return _stirling(n) + _stirling_constant()
+
+
+def _stirling(n: int) -> Decimal:
+    series = sum(Decimal(a) / (b * n ** (2 * k + 1)) for k, (a, b) in enumerate(_STIRLING))
+    return (n + Decimal("0.5")) * Decimal(n).ln() - n + series
+
+
+@cache
+def _stirling_constant() -> Decimal:
+    return log_factorial(_STIRLING_FROM) - _stirling(_STIRLING_FROM)
+
+
+def log_binomial(n: int, k: int) -> Decimal:
+    with arithmetic():
+        return log_factorial(n) - log_factorial(k) - log_factorial(n - k)
+
+
+def as_decimal(p: Probability) -> Decimal:
+    if isinstance(p, Decimal):
+        return p
+    # Converting a huge integer takes quadratic time, and only its leading bits matter.
+    up, down = (max(0, part.bit_length() - 256) for part in p.as_integer_ratio())
+    with arithmetic():
+        return Decimal(p.numerator >> up) / (p.denominator >> down) * Decimal(2) ** (up - down)
+
+
+def log(p: Probability) -> float:
+    with arithmetic():
+        if p > Fraction(1, 2):
+            return math.log1p(float(p - 1))
+        return float(as_decimal(p).ln())
+
+
+def printable(p: Probability) -> float | Decimal:
+    """A float where one holds `p` in full precision, else a Decimal of 12 digits."""
+    if p == 0 or float(p) >= sys.float_info.min:
+        return float(p)
+    with arithmetic() as context:
+        value = as_decimal(p)
+        context.prec = 12
+        return value.normalize()

@@ -1,0 +1,58 @@
+"""Critical values: the rejection region of a test at a level."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from fractions import Fraction
+
+from lookup.null import GREATER, LESS, TWO_SIDED, Boundary
+from lookup_db.layout import Region
+
+_NO_SIDE = Boundary(None, Fraction(0), None, 0.0)
+
+
+@dataclass(frozen=True)
+class Critical:
+    """Reject when X <= `lower` or X >= `upper`; either is None where no value rejects.
+
+    `attained` is the true size of that region. For a size of exactly `alpha`, also reject with
+    probability `lower_probability` when X is `lower_next`, and with probability
+    `upper_probability` when X is `upper_next`.
+    """
+
+    test: str
+    sizes: tuple[int, ...]
+    alpha: float
+    alternative: str
+    lower: int | None
+    upper: int | None
+    attained: float
+    lower_next: int | None
+    lower_probability: float
+    upper_next: int | None
+    upper_probability: float
+    method: str
+    source: str
+
+    def rejects(self, statistic: float) -> bool:
+        """Whether the statistic lies in the rejection region, without randomising."""
+        return (self.lower is not None and statistic <= self.lower) or (
+            self.upper is not None and statistic >= self.upper
+        )
+
+
+def region(
+    boundary: Callable[[str, Fraction], Boundary], alpha: Fraction, alternative: str
+) -> Region:
+    level = alpha / 2 if alternative == TWO_SIDED else alpha
+    # The upper side first: a lattice walk that reaches it serves the lower side too.
+    upper = _NO_SIDE if alternative == LESS else boundary(GREATER, level)
+    lower = _NO_SIDE if alternative == GREATER else boundary(LESS, level)
+    return Region(
+        lower.value,
+        upper.value,
+        float(lower.tail + upper.tail),
+        lower.next,
+        lower.probability,
+        upper.next,
+        upper.probability,
+    )

@@ -1,0 +1,130 @@
+"""Where exact answers come from: the cache, then the file, then live computation."""
+
+from collections.abc import Callable, Iterable
+from fractions import Fraction
+from pathlib import Path
+from typing import TypeVar
+
+from lookup.cache import Cache
+from lookup.cost import Cost
+from lookup.counts import Counts
+from lookup.index import TailIndex
+from lookup.inputs import METHODS, Configuration, choice
+from lookup.null import Null
+from lookup.rejection import region
+from lookup_db.errors import TooLargeError
+from lookup_db.layout import LEVELS, Region
+
+Answer = TypeVar("Answer")
+
+#: A distribution this cheap is computed whole and cached, even for a single p-value.
+_CHEAP_SECONDS = 0.01
+
+
+class Sources:
+    def __init__(self, path: Path | None, limit: Cost, cache_bytes: float) -> None:
+        self.limit = limit
+        self.cache = Cache(cache_bytes)
+        self.reader = None
+        if path is not None:
+            from lookup_db.reader import Reader
+
+            self.reader = Reader(path)
+
+    def close(self) -> None:
+        self.cache.clear()
+        if self.reader:
+            self.reader.close()
+
+    def is_stored(self, configuration: Configuration) -> bool:
+        entry = self.reader.entry(configuration.key) if self.reader else None
+        return entry is not None and entry.points > 0
+
+    def _is_cheap(self, configuration: Configuration) -> bool:
+        cost = configuration.family.cost(configuration.sizes)
+        return cost.seconds <= min(_CHEAP_SECONDS, self.limit.seconds)
+
+    def indexes(self, configurations: Iterable[Configuration]) -> dict[str, TailIndex]:
+        """By name, the index of each that is stored or cheap. All stored ones take one fetch."""
+        wanted = {each.name: each for each in configurations}
+        found = {name: index for name in wanted if (index := self.cache.get(name))}
+        missing = [each for name, each in wanted.items() if name not in found]
+        keys = (each.key for each in missing)
+        stored = self.reader.points(keys, "p_le", "p_ge") if self.reader and missing else {}
+        for each in missing:
+            if columns := stored.get(each.key):
+                index = TailIndex(each.grid, columns["statistic"], columns["p_le"], columns["p_ge"])
+            elif self._is_cheap(each):
+                counts = self.counts(each)
+                index = TailIndex(each.grid, counts.support, counts.p_le(), counts.p_ge())
+            else:
+                continue
+            found[each.name] = self.cache.put(each.name, index, index.memory)
+        return found
+
+    def counts(self, configuration: Configuration) -> Counts:
+        key = "counts", configuration.name
+        counts: Counts | None = self.cache.get(key)
+        if counts is None:
+            family, sizes = configuration.family, configuration.sizes
+            pairs = self.reader.counts(configuration.key) if self.reader else None
+            if pairs is None:
+                family.cost(sizes).require_within(self.limit)
+                counts = family.distribution(sizes)
+            else:
+                counts = Counts(configuration.grid, pairs, source="table")
+            self.cache.put(key, counts, counts.memory)
+        return counts
+
+    def exact(self, configuration: Configuration) -> Null:
+        """The cheapest exact tails."""
+        if self.is_stored(configuration) or self._is_cheap(configuration):
+            return self.counts(configuration)
+        tails = configuration.family.tails(configuration.sizes, self.limit)
+        return tails or self.counts(configuration)
+
+    def stored_region(
+        self, configuration: Configuration, alpha: Fraction, alternative: str
+    ) -> Region | None:
+        if self.reader is None or alpha not in LEVELS:
+            return None
+        key = "regions", configuration.name
+        regions = self.cache.get(key)
+        if regions is None:
+            regions = self.reader.regions([configuration.key]).get(configuration.key)
+            if regions is None:
+                return None
+            self.cache.put(key, regions, 400 * len(regions))
+        found: Region | None = regions.get((float(alpha), alternative))
+        return found
+
+    def region(
+        self, configuration: Configuration, alpha: Fraction, alternative: str
+    ) -> tuple[Region, str]:
+        """An exact rejection region, and its source."""
+        if stored := self.stored_region(configuration, alpha, alternative):
+            return stored, "table"
+        null = self.exact(configuration)
+        return region(null.boundary, alpha, alternative), null.source
+
+
+def by_method(
+    method: str, subject: object, exact: Callable[[], Answer], asymptotic: Callable[[], Answer]
+) -> Answer:
+    """The rule for `method`: `auto` is exact unless the cost estimate refuses that."""
+    if choice("method", method, METHODS) != "asymptotic":
+        try:
+            return exact()
+        except TooLargeError as error:
+            if method == "exact":
+                raise refusal(subject, error) from None
+    return asymptotic()
+
+
+def refusal(subject: object, cause: TooLargeError) -> TooLargeError:
+    return TooLargeError(
+        f"{subject} is too large to compute exactly: {cause}. Approximate it with "
+        'method="asymptotic" (--method asymptotic), raise the limit with '
+        "Tables(max_seconds=..., max_gigabytes=...) (--max-seconds, --max-gigabytes), "
+        "or store it once with `lookup build`."
+    )
