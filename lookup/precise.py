@@ -8,6 +8,7 @@ from fractions import Fraction
 from functools import cache
 
 Probability = Fraction | Decimal
+Printable = float | Decimal
 
 _CONTEXT = Context(prec=60, rounding=ROUND_HALF_EVEN, Emin=MIN_EMIN, Emax=MAX_EMAX)
 _STIRLING_FROM = 1000
@@ -60,7 +61,7 @@ def log(p: Probability) -> float:
         return float(as_decimal(p).ln())
 
 
-def printable(p: Probability) -> float | Decimal:
+def printable(p: Probability) -> Printable:
     """A float where one holds `p` in full precision, else a Decimal of 12 digits."""
     if p == 0 or float(p) >= sys.float_info.min:
         return float(p)

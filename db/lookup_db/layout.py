@@ -50,10 +50,11 @@ def points_source(catalogue: str) -> str:
     """Both tables of points as one subquery, for tables whose names start with `catalogue`."""
     return f"""(
         SELECT id, statistic, count::VARCHAR AS count, count::DOUBLE / total AS p_eq,
-            (below + count)::DOUBLE / total AS p_le, (total - below)::DOUBLE / total AS p_ge
+            (below + count)::DOUBLE / total AS p_le, (total - below)::DOUBLE / total AS p_ge,
+            NULL::BIGINT AS "following"
         FROM {catalogue}{SMALL_POINTS}
         UNION ALL
-        SELECT id, statistic, count, p_eq, p_le, p_ge FROM {catalogue}{LARGE_POINTS})"""
+        SELECT id, statistic, count, p_eq, p_le, p_ge, "following" FROM {catalogue}{LARGE_POINTS})"""
 
 
 def file_order(key: Key) -> tuple[str, int, tuple[int, ...]]:

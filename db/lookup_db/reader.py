@@ -28,6 +28,7 @@ class Summary(NamedTuple):
     total: str
     mean: float
     variance: float
+    checksum: int
 
 
 Columns = dict[str, "NDArray[Any]"]
@@ -104,7 +105,7 @@ class Reader:
 
     def summaries(self) -> list[Summary]:
         with self._current():
-            columns = "test, sizes, id, points, total, mean, variance"
+            columns = "test, sizes, id, points, total, mean, variance, checksum"
             rows = self._query(_CONFIGURATIONS, columns, "true ORDER BY id").fetchall()
         return [Summary((row[0], tuple(row[1])), Entry(*row[2:4]), *row[4:]) for row in rows]
 
@@ -115,13 +116,13 @@ class Reader:
             points, regions = (self._query(t, "count(*)", "true").fetchall()[0][0] for t in tables)
         return points, regions
 
-    def points(self, keys: Iterable[Key], *names: str) -> dict[Key, Columns]:
+    def points(self, keys: Iterable[Key], *names: str, strict: bool = True) -> dict[Key, Columns]:
         """`statistic` and the named columns, for those of the keys whose distribution is stored."""
         with self._current():
             entries = {key: entry for key in keys if (entry := self._entry(key)) and entry.points}
             if not entries:
                 return {}
-            selected = ", ".join(("id", "statistic", *names))
+            selected = ", ".join(f'"{name}"' for name in ("id", "statistic", *names))
             columns = self._query(_POINTS, selected, _among(entries.values())).fetchnumpy()
             import numpy as np
 
@@ -133,7 +134,7 @@ class Reader:
         found = {}
         for key, entry in entries.items():
             start, stop = ids.searchsorted(np.array((entry.id, entry.id + 1), ids.dtype))
-            if stop - start != entry.points:
+            if strict and stop - start != entry.points:
                 raise damaged(self.path, f"{key[0]} {key[1]} has the wrong number of rows")
             found[key] = {name: column[start:stop] for name, column in columns.items()}
         return found

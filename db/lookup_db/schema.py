@@ -25,6 +25,7 @@ configurations = Table(
     Column("mean", Double, nullable=False),
     Column("variance", Double, nullable=False),
     Column("points", BigInteger, nullable=False),  # 0 where only critical values are stored
+    Column("checksum", BigInteger, nullable=False),  # of its regions, for `lookup verify`
 )
 
 # Integers pack far tighter than doubles, so probabilities are stored only where SQL could not
@@ -48,6 +49,7 @@ large_points = Table(
     Column("p_eq", Double, nullable=False),
     Column("p_le", Double, nullable=False),
     Column("p_ge", Double, nullable=False),
+    Column("following", BigInteger),  # the next attainable statistic, for the macro
 )
 
 regions = Table(

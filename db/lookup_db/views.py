@@ -97,25 +97,30 @@ _view(
 )
 
 
-def create_statements(conventions: Sequence[Convention], catalogue: str = "") -> list[str]:
-    """The views and the macro, over the stored tables whose names start with `catalogue`."""
+def create_statements(conventions: Sequence[Convention]) -> list[str]:
+    """The views and the macro, as a file holds them."""
+    about = "The exact p-value. NULL if the sizes are not stored or the statistic is impossible."
+    return [
+        *view_statements(conventions, ""),
+        macro_statement(conventions, ""),
+        f"COMMENT ON MACRO {MACRO} IS {literal(about)}",
+    ]
+
+
+def view_statements(conventions: Sequence[Convention], catalogue: str) -> list[str]:
+    """The views, over the stored tables whose names start with `catalogue`."""
     statements = []
     for view in public.sorted_tables:
-        statements.append(f"CREATE VIEW {view.name} AS {select(view, conventions, catalogue)}")
+        statements.append(f"CREATE VIEW {view.name} AS {_select(view, conventions, catalogue)}")
         statements.append(f"COMMENT ON VIEW {view.name} IS {literal(view.comment or '')}")
         statements += [
             f"COMMENT ON COLUMN {view.name}.{column.name} IS {literal(column.comment or '')}"
             for column in view.columns
         ]
-    about = "The exact p-value. NULL if the sizes are not stored or the statistic is impossible."
-    return [
-        *statements,
-        macro_statement(conventions, catalogue),
-        f"COMMENT ON MACRO {MACRO} IS {literal(about)}",
-    ]
+    return statements
 
 
-def select(view: Table, conventions: Sequence[Convention], catalogue: str) -> str:
+def _select(view: Table, conventions: Sequence[Convention], catalogue: str) -> str:
     source = f"{catalogue}{layout.CONFIGURATIONS}"
     columns = ", ".join(f'{column.info["sql"]} AS "{column.name}"' for column in view.columns)
     join = f"JOIN {view.info['joined'](catalogue)} j ON j.id = c.id" if view.info["joined"] else ""

@@ -1,5 +1,6 @@
 """Writing a new file as a stream, in one transaction: an unfinished file holds no tables."""
 
+import zlib
 from collections.abc import Iterable, Sequence
 from itertools import compress
 from pathlib import Path
@@ -117,7 +118,7 @@ class _Appender:
         lengths = np.array([len(record.points) // record.point_type.itemsize for record in records])
         self._insert(
             layout.CONFIGURATIONS,
-            "id, test, sizes::INTEGER[], total, mean, variance, points",
+            "id, test, sizes::INTEGER[], total, mean, variance, points, checksum",
             id=ids,
             test=_texts(record.key[0] for record in records),
             sizes=_texts(str(list(record.key[1])) for record in records),
@@ -125,6 +126,7 @@ class _Appender:
             mean=np.array([record.mean for record in records]),
             variance=np.array([record.variance for record in records]),
             points=lengths,
+            checksum=np.array([zlib.crc32(record.regions) for record in records]),
         )
         self._insert_regions(ids, records)
         small = np.array([record.point_type is SMALL_POINT for record in records])
@@ -137,12 +139,16 @@ class _Appender:
             **_columns((record.points for record in chosen), SMALL_POINT),
         )
         chosen = list(compress(records, ~small))
+        columns = _columns((record.points for record in chosen), LARGE_POINT)
+        following = np.roll(columns["statistic"], -1)
+        following[np.cumsum(lengths[~small & (lengths > 0)]) - 1] = NULL
         self._insert(
             layout.LARGE_POINTS,
-            "id, statistic, count, p_eq, p_le, p_ge",
+            f"id, statistic, count, p_eq, p_le, p_ge, nullif(successor, {NULL})",
             id=np.repeat(ids[~small], lengths[~small]),
             count=_texts(count for record in chosen for count in record.counts.split()),
-            **_columns((record.points for record in chosen), LARGE_POINT),
+            successor=following,
+            **columns,
         )
 
     def _insert_regions(self, ids: Any, records: list[Record]) -> None:

@@ -1,0 +1,129 @@
+"""Checking a file against mathematics, without trusting whatever wrote it."""
+
+import json
+import math
+import random
+import zlib
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import closing
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import accumulate, pairwise
+from pathlib import Path
+
+import numpy as np
+from tqdm import tqdm
+
+from lookup import inputs
+from lookup.families import FAMILIES
+from lookup.null import ALTERNATIVES, GREATER, LESS, TWO_SIDED
+from lookup_builder import checks, executors
+from lookup_builder.compute import REGIONS_EACH, Task, compute
+from lookup_builder.plan import Coverage, Plan, merge
+from lookup_db.connection import ALIAS, damaged, open_sealed, reading
+from lookup_db.errors import Error
+from lookup_db.layout import LEVELS, SMALL_TOTAL, Key, Region, from_text, to_text
+from lookup_db.reader import Columns, Reader, Regions, Summary
+from lookup_db.record import REGION, pack_regions
+
+_BATCH_ROWS = 100_000
+
+
+@dataclass(frozen=True)
+class Verdict:
+    configurations: int
+    recomputed: int
+    problems: list[str]
+
+
+def verify(
+    path: Path, sample: int | None = 100, seed: int = 0, jobs: int | None = None, quiet: bool = True
+) -> Verdict:
+    """Check every configuration, and recompute `sample` of them, or all if that is None."""
+    with closing(Reader(path)) as reader:
+        everything = reader.summaries()
+        problems = list(_structure(reader, everything))
+    # A test that only a later release knows is an addition, and is passed over.
+    summaries = [each for each in everything if each.key[0] in FAMILIES]
+    count = len(summaries) if sample is None else min(sample, len(summaries))
+    chosen = {each.key for each in random.Random(seed).sample(summaries, count)}
+
+    batches: list[list[Summary]] = []
+    rows = _BATCH_ROWS
+    for each in summaries:
+        if rows >= _BATCH_ROWS:
+            batches.append([])
+            rows = 0
+        batches[-1].append(each)
+        rows += (each.entry.points + 200) * (1 + len(each.total) // 100)
+    width = max(1, min(jobs or executors.available_cores(), len(batches)))
+    with executors.local(width) as (executor, _):
+        marked = [{each: each.key in chosen for each in batch} for batch in batches]
+        futures = (executor.submit(_check_batch, path, batch) for batch in marked)
+        started = futures if width == 1 else list(futures)
+        for future in tqdm(started, "checking", len(batches), leave=False, disable=quiet):
+            problems += future.result()
+    if not problems:
+        problems += _public_sql(path, [each for each in summaries if each.key in chosen][:20])
+    return Verdict(len(summaries), count, problems)
+
+
+def _name(key: Key) -> str:
+    return f"{key[0]} {key[1]}"
+
+
+def _structure(reader: Reader, summaries: list[Summary]) -> Iterator[str]:
+    planned: Coverage = {}
+    try:
+        for plan in json.loads(reader.metadata()["plans"]):
+            merge(planned, Plan(plan["name"], plan["rules"]).coverage().items())
+    except (KeyError, TypeError, ValueError) as error:
+        raise damaged(reader.path, f"its record of plans cannot be used: {error}") from error
+    stored = {each.key: each.entry.points > 0 for each in summaries}
+    for key, whole in planned.items():
+        if key not in stored or whole > stored[key]:
+            yield f"{_name(key)}: is in the plan but not in the file"
+    keys, ids = Counter(s.key for s in summaries), Counter(s.entry.id for s in summaries)
+    for each in summaries:
+        if keys[each.key] > 1 or ids[each.entry.id] > 1:
+            yield f"{_name(each.key)}: shares its sizes or its id with another"
+    expected = sum(each.entry.points for each in summaries), REGIONS_EACH * len(summaries)
+    if (found := reader.row_counts()) != expected:
+        yield f"the file has {found} rows of points and regions, where it should have {expected}"
+
+
+def _check_batch(path: Path, batch: dict[Summary, bool]) -> list[str]:
+    problems = []
+    with closing(Reader(path)) as reader:
+        keys = [each.key for each in batch]
+        regions = reader.regions(keys)
+        points = reader.points(keys, "count", "following", *checks.TAILS, strict=False)
+    for each, recompute in batch.items():
+        try:
+            faults = checks.faults(each, points.get(each.key), regions[each.key], recompute)
+            fault = next(faults, None)
+        except (Error, ArithmeticError, TypeError, ValueError) as error:
+            fault = f"holds a value that makes no sense ({error})"
+        if fault:
+            problems.append(f"{_name(each.key)}: {fault}")
+    return problems
+
+
+def _public_sql(path: Path, summaries: list[Summary]) -> Iterator[str]:
+    """The file's own views and macro must tell analysts what the tables hold."""
+    with closing(Reader(path)) as reader, closing(open_sealed(path)) as connection, reading(path):
+        connection.execute(f"USE {ALIAS}")
+        for key in (each.key for each in summaries[:: max(1, len(summaries) // 4)]):
+            test, sizes = key[0], list(key[1])
+            where = f"WHERE test = '{test}' AND sizes = {sizes}"
+            query = f"SELECT alpha, alternative, {', '.join(Region._fields)} FROM critical_values"
+            rows = connection.execute(f"{query} {where}").fetchall()
+            if {row[:2]: row[2:] for row in rows} != reader.regions([key])[key]:
+                yield f"{_name(key)}: the view critical_values differs from the stored table"
+            if columns := reader.points([key], "p_le", "p_ge").get(key):
+                x, p_le, p_ge = (column[len(column) // 2].item() for column in columns.values())
+                macro = f"exact_pvalue('{test}', {sizes}, {x}, alternative := 'greater')"
+                query = f"SELECT p_le, p_ge, {macro} FROM cdf {where} AND statistic = {x}"
+                if connection.execute(query).fetchall() != [(p_le, p_ge, p_ge)]:
+                    yield f"{_name(key)}: the view cdf or the macro differs from the stored table"

@@ -1,0 +1,119 @@
+"""`lookup dist`."""
+
+import sys
+from collections.abc import Iterator
+from fractions import Fraction
+from itertools import accumulate, groupby
+from pathlib import Path
+
+import click
+
+from lookup import precise
+from lookup.cli import options, output
+from lookup.cli.base import Command, long_work
+from lookup.cli.lookups import heading
+from lookup.cli.options import Written
+from lookup.distributions import Distribution
+from lookup.inputs import Configuration
+from lookup.render import aligned
+from lookup.tables import Tables
+
+_MOST_BARS = 60
+_BAR_WIDTH = 24
+_COLUMNS = ("statistic", "count", "p_eq", "p_le", "p_ge")
+
+
+@click.command(cls=Command)
+@options.sizes
+@click.option("--all", "everything", is_flag=True, help="In text, do not group a long support.")
+@options.plot
+@click.option("--alpha", type=options.number, default="0.05", help="The level to shade in a plot.")
+@options.alternative
+@options.output_format
+@options.tables
+def dist(
+    tables: Tables,
+    test: str,
+    m: Written | None,
+    n: Written | None,
+    sizes: str | None,
+    everything: bool,
+    plot: Path | None,
+    alpha: Written,
+    alternative: str | None,
+    form: str,
+) -> None:
+    """A whole null distribution, with bars.
+
+    \b
+    Examples:
+      lookup dist --m 8 --n 8
+      lookup dist --test cvm --m 7 --n 9 --format csv
+      lookup dist --test circular --sizes 6,6,8,8 --plot circle.png
+    """
+    checked = options.configuration(test, m, n, sizes)
+    with long_work():
+        found = tables.distribution(test, checked.given)
+    if plot:
+        from lookup import plots
+
+        plots.save_distribution(plot, found, tables.critical(test, found.sizes, alpha, alternative))
+    if form == "text":
+        click.echo("\n".join(_text(checked, found, everything)))
+        return
+    rows = zip(found.support, found.counts, *_probabilities(found.counts), strict=True)
+    if form == "csv":
+        output.write_csv(_COLUMNS, rows)
+        return
+    names = "test", "sizes", "support", "counts", "total", "method", "source"
+    fields = {name: getattr(found, name) for name in names}
+    tails = dict(zip(_COLUMNS[2:], _probabilities(found.counts), strict=True))
+    click.echo(output.as_json({**fields, "mean": found.mean(), "variance": found.var(), **tails}))
+
+
+def _probabilities(counts: tuple[int, ...]) -> list[list[precise.Printable]]:
+    total = sum(counts)
+
+    def share(count: int) -> precise.Printable:
+        p = count / total
+        return p if p >= sys.float_info.min else precise.printable(Fraction(count, total))
+
+    columns = counts, accumulate(counts), list(accumulate(reversed(counts)))[::-1]
+    return [list(map(share, column)) for column in columns]
+
+
+def _text(checked: Configuration, found: Distribution, everything: bool) -> Iterator[str]:
+    total = f"{found.total:,}" if found.total < 10**30 else f"{precise.as_decimal(Fraction(found.total)):.6e}"
+    yield f"{heading(checked)} ({output.provenance(found.method, found.source)})"
+    yield f"{total} arrangements, mean {found.mean():.10g}, variance {found.var():.10g}\n"
+    grouped = not everything and len(found.support) > _MOST_BARS
+    labels, counts = _grouped(checked, found) if grouped else (found.support, found.counts)
+    p_eq, p_le, p_ge = _probabilities(counts)
+    tallest, symbol = max(counts), checked.family.symbol
+    rows = [["x", f"P({symbol} {'in' if grouped else '='} x)", f"P({symbol} <= x)", f"P({symbol} >= x)"]]
+    rows += [
+        [str(label), *map(output.probability, row)]
+        for label, *row in zip(labels, p_eq, p_le, p_ge, strict=True)
+    ]
+    block = "\N{FULL BLOCK}" if "utf" in (sys.stdout.encoding or "").lower() else "#"
+    bars = ["", *(block * round(_BAR_WIDTH * count / tallest) for count in counts)]
+    for line, bar in zip(aligned(rows), bars, strict=True):
+        yield f"{line}  {bar}".rstrip()
+    if grouped:
+        yield f"\nThe {len(found.support):,} values are grouped. --all lists each."
+
+
+def _grouped(checked: Configuration, found: Distribution) -> tuple[tuple[str, ...], tuple[int, ...]]:
+    """Even groups over the bulk of the distribution, and one for each far tail."""
+    low, high, step = found.ppf(1e-4), found.ppf(1 - 1e-4), checked.grid.step
+    width = step * ((high - low) // (step * (_MOST_BARS - 20)) + 1)
+    last = (high - low) // width + 1
+    labels, counts = [], []
+    for _, group in groupby(
+        zip(found.support, found.counts, strict=True),
+        key=lambda point: min(max((point[0] - low) // width, -1), last),
+    ):
+        values, weights = zip(*group, strict=True)
+        labels.append(f"{values[0]}" if len(values) == 1 else f"{values[0]}-{values[-1]}")
+        counts.append(sum(weights))
+    return tuple(labels), tuple(counts)

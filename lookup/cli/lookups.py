@@ -1,0 +1,137 @@
+"""`lookup crit` and `lookup pvalue`."""
+
+import click
+
+from lookup.cli import options, output
+from lookup.cli.base import Command, long_work
+from lookup.cli.options import Written
+from lookup.inputs import Configuration
+from lookup.kernels.lattice import Lattice
+from lookup.null import GREATER, LESS
+from lookup.rejection import Critical
+from lookup.tables import Tables
+from lookup_db.errors import InputError
+
+
+@click.command(cls=Command)
+@options.sizes
+@click.option("--alpha", type=options.number, required=True, help="The level: .05 or 5%.")
+@options.alternative
+@click.option("--randomise", is_flag=True, help="Say how to meet the level exactly, by lot.")
+@options.method("exact")
+@options.output_format
+@options.tables
+def crit(
+    tables: Tables,
+    test: str,
+    m: Written | None,
+    n: Written | None,
+    sizes: str | None,
+    alpha: Written,
+    alternative: str | None,
+    randomise: bool,
+    method: str,
+    correction: bool,
+    form: str,
+) -> None:
+    """Critical values: what rejects at a level, and the true size.
+
+    \b
+    Examples:
+      lookup crit --m 8 --n 8 --alpha .05
+      lookup crit --m 8 --n 8 --alpha 5% --alternative two-sided
+      lookup crit --test necklace --sizes 6,6,8,8 --alpha .025
+    """
+    checked = options.configuration(test, m, n, sizes)
+    with long_work():
+        found = tables.critical(
+            test, checked.given, alpha, alternative, method, correction=correction
+        )
+    lines = [f"{heading(checked)}, alpha {alpha:g}, alternative {found.alternative}"]
+    lines += _region_in_words(checked, found)
+    if randomise:
+        lines += [
+            f"For a size of exactly {alpha:g}, also reject at {_value(checked, x)} "
+            f"with probability {share:.6g}."
+            for x, share in [
+                (found.lower_next, found.lower_probability),
+                (found.upper_next, found.upper_probability),
+            ]
+            if x is not None
+        ]
+    output.record(form, vars(found), "\n".join(lines))
+
+
+def _region_in_words(checked: Configuration, found: Critical) -> list[str]:
+    how = output.provenance(found.method, found.source)
+    fewer, more = ("fewer", "more") if checked.family.unit else ("less", "more")
+    sides = [
+        f"{_value(checked, x)} or {word}"
+        for x, word in [(found.lower, fewer), (found.upper, more)]
+        if x is not None
+    ]
+    if not sides:
+        return [f"No value rejects: the sizes are too small for this level ({how})."]
+    size = "True size" if found.method == "exact" else "Approximate size"
+    return [f"Reject at {', or at '.join(sides)}.", f"{size} {found.attained:.3g} ({how})."]
+
+
+@click.command(cls=Command)
+@options.sizes
+@click.option("--stat", type=options.number, help="The statistic. For cvm, Anderson's U.")
+@click.option("--t", type=options.number, help="For cvm: T, taken to the nearest whole U.")
+@options.alternative
+@options.method("exact")
+@options.output_format
+@options.tables
+def pvalue(
+    tables: Tables,
+    test: str,
+    m: Written | None,
+    n: Written | None,
+    sizes: str | None,
+    stat: Written | None,
+    t: Written | None,
+    alternative: str | None,
+    method: str,
+    correction: bool,
+    form: str,
+) -> None:
+    """The p-value of a statistic.
+
+    \b
+    Examples:
+      lookup pvalue --m 8 --n 8 --stat 4
+      lookup pvalue --sizes 5,11 --stat 11 --alternative greater
+      lookup pvalue --test cvm --m 8 --n 8 --t .734375
+    """
+    checked = options.configuration(test, m, n, sizes)
+    if (stat is None) == (t is None):
+        raise InputError("give the statistic with --stat, or for cvm with either --stat or --t")
+    with long_work():
+        found = tables.pvalue_result(
+            test, checked.given, stat, alternative, method, t=t, correction=correction
+        )
+    symbol, x = checked.family.symbol, found.statistic
+    event = {LESS: f"P({symbol} <= {x})", GREATER: f"P({symbol} >= {x})"}
+    text = (
+        f"{heading(checked)}, {_value(checked, x)}, alternative {found.alternative}\n"
+        f"p = {event.get(found.alternative, 'twice the smaller tail')} = "
+        f"{output.probability(found.printable)} ({output.provenance(found.method, found.source)})"
+    )
+    fields = dict(vars(found))
+    fields["pvalue"] = fields.pop("printable")
+    output.record(form, fields, text)
+
+
+def heading(checked: Configuration) -> str:
+    return f"{checked.family.title}, sizes ({output.listing(checked.given)})"
+
+
+def _value(checked: Configuration, x: int) -> str:
+    family = checked.family
+    if family.unit:
+        return f"{x} {family.unit}{'' if x == 1 else 's'}"
+    if family.name == "cvm":
+        return f"U = {x} (T = {float(Lattice(*checked.sizes).t_from_u(x)):.6f})"
+    return f"{family.symbol} = {x}"

@@ -1,0 +1,127 @@
+"""Options that several commands take."""
+
+import re
+from collections.abc import Callable
+from decimal import Decimal, InvalidOperation
+from functools import wraps
+from pathlib import Path
+from typing import Any
+
+import click
+
+from lookup import inputs
+from lookup.cost import DEFAULT_LIMIT, GIGABYTE
+from lookup.families import FAMILIES
+from lookup.tables import Tables, database_path
+from lookup_db.errors import InputError
+
+Callback = Callable[..., Any]
+
+#: A number exactly as it was typed.
+Written = Decimal
+
+
+def number(text: str) -> Written:
+    """A decimal number or a percentage."""
+    plain = text.strip().replace("\N{MINUS SIGN}", "-")
+    try:
+        return Decimal(plain[:-1] + "e-2") if plain.endswith("%") else Decimal(plain)
+    except InvalidOperation:
+        hint = " (write decimals with a point)" if "," in text else ""
+        raise InputError(f"{text!r} is not a number{hint}") from None
+
+
+def _together(*decorators: Callable[[Callback], Callback]) -> Callable[[Callback], Callback]:
+    def decorate(callback: Callback) -> Callback:
+        for decorator in reversed(decorators):
+            callback = decorator(callback)
+        return callback
+
+    return decorate
+
+
+sizes = _together(
+    click.option("--test", default="runs", show_default=True, help=", ".join(FAMILIES) + "."),
+    click.option("--m", type=number, help="The first size."),
+    click.option("--n", type=number, help="The second size."),
+    click.option("--sizes", metavar="N,N,...", help="All the sizes, for any number of kinds."),
+)
+alternative = click.option(
+    "--alternative", help="less, greater or two-sided.  [default: the test's own]"
+)
+database = click.option(
+    "--db",
+    type=click.Path(path_type=Path, readable=False),
+    help="The database file.  [default: $LOOKUP_DB, or the packaged one]",
+)
+plot = click.option(
+    "--plot", type=click.Path(path_type=Path), help="Also draw a picture, to a PNG or SVG file."
+)
+
+
+def formats(*extra: str) -> Callable[[Callback], Callback]:
+    choices = click.Choice(["text", "json", "csv", *extra], case_sensitive=False)
+    return click.option("--format", "form", type=choices, default="text", show_default=True)
+
+
+output_format = formats()
+
+
+def method(default: str) -> Callable[[Callback], Callback]:
+    return _together(
+        click.option(
+            "--method", default=default, show_default=True, help="exact, asymptotic or auto."
+        ),
+        click.option(
+            "--correction/--no-correction",
+            default=True,
+            help="The continuity correction of the normal approximation.  [default: on]",
+        ),
+    )
+
+
+def tables(callback: Callback) -> Callback:
+    """Adds --db and the limits, and passes the open `tables` in their place."""
+
+    @wraps(callback)
+    def with_tables(db: Path | None, max_seconds: float, max_gigabytes: float, **rest: Any) -> Any:
+        with Tables(db, max_seconds=max_seconds, max_gigabytes=max_gigabytes) as opened:
+            return callback(tables=opened, **rest)
+
+    limits = [
+        click.option(
+            f"--max-{unit}",
+            type=float,
+            default=default,
+            show_default=True,
+            help=f"Refuse live work estimated to need more {what}.",
+        )
+        for unit, what, default in [
+            ("seconds", "time", DEFAULT_LIMIT.seconds),
+            ("gigabytes", "memory", DEFAULT_LIMIT.memory / GIGABYTE),
+        ]
+    ]
+    return _together(database, *limits)(with_tables)
+
+
+def existing_path(db: Path | None) -> Path:
+    """The file, for commands that cannot fall back on live computation."""
+    with Tables(db or database_path()) as opened:
+        assert opened.path is not None
+        return opened.path
+
+
+def configuration(
+    test: str, m: Written | None, n: Written | None, listed: str | None
+) -> inputs.Configuration:
+    if listed is not None and m is None and n is None:
+        parts = re.split(r"\s*,\s*|\s+", listed.strip("()[] "))
+        return inputs.configuration(test, [number(part) for part in parts])
+    if listed is None and m is not None and n is not None:
+        return inputs.configuration(test, (m, n))
+    raise InputError("give the sizes either as --m M --n N or as --sizes M,N,...")
+
+
+def was_given(name: str) -> bool:
+    source = click.get_current_context().get_parameter_source(name)
+    return source is not click.core.ParameterSource.DEFAULT

@@ -1,0 +1,39 @@
+"""Rows of text as aligned columns, Markdown or LaTeX."""
+
+from collections.abc import Sequence
+
+Rows = Sequence[Sequence[str]]
+
+_LATEX = str.maketrans(
+    {character: f"\\{character}" for character in "&%$#_{}"}
+    | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
+    | {"<": "$<$", ">": "$>$", "|": "$|$", "*": "$^*$", "é": r"\'e"}
+)
+_MARKDOWN = str.maketrans({character: f"\\{character}" for character in "\\|*_`"})
+
+
+def aligned(rows: Rows) -> list[str]:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return [
+        "  ".join(cell.rjust(width) for cell, width in zip(row, widths, strict=True)).rstrip()
+        for row in rows
+    ]
+
+
+def markdown_text(text: str) -> str:
+    return text.translate(_MARKDOWN)
+
+
+def markdown(rows: Rows) -> list[str]:
+    header, *body = ([markdown_text(cell) for cell in row] for row in rows)
+    return [f"| {' | '.join(row)} |" for row in (header, ["--:"] * len(header), *body)]
+
+
+def latex_text(text: str) -> str:
+    return text.translate(_LATEX).replace("$<$=", r"$\le$").replace("$>$=", r"$\ge$")
+
+
+def latex(rows: Rows) -> list[str]:
+    header, *body = (" & ".join(map(latex_text, row)) + r" \\" for row in rows)
+    begin = rf"\begin{{tabular}}{{{'r' * len(rows[0])}}}"
+    return [begin, r"\hline", header, r"\hline", *body, r"\hline", r"\end{tabular}"]
