@@ -50,18 +50,15 @@ class Null(ABC):
         return x
 
     def pvalue(self, x: int, alternative: str) -> Probability:
-        if alternative == TWO_SIDED:
-            smaller = min(self.pvalue(x, LESS), self.pvalue(x, GREATER))
-            with precise.arithmetic():
-                return min(2 * smaller, Fraction(1))
-        x += (-1 if alternative == LESS else 1) * self._distance_to_grid(x, alternative)
-        if x not in self.grid:
-            return Fraction(int((x > self.grid[-1]) == (alternative == LESS)))
-        return min(self.tail(alternative, x), Fraction(1))
+        return combined(lambda side: self._tail_from(side, x), alternative)
 
-    def _distance_to_grid(self, x: int, side: str) -> int:
+    def _tail_from(self, side: str, x: int) -> Probability:
+        """The tail at any integer, on the grid or off it."""
         offset = x - self.grid[0]
-        return (offset if side == LESS else -offset) % self.grid.step
+        x += -(offset % self.grid.step) if side == LESS else -offset % self.grid.step
+        if x not in self.grid:
+            return Fraction(int((x > self.grid[-1]) == (side == LESS)))
+        return min(self.tail(side, x), Fraction(1))
 
     def boundary(self, side: str, alpha: Fraction) -> Boundary:
         return self._boundary_among(self.grid, side, alpha)
@@ -95,6 +92,15 @@ class Null(ABC):
         if self.error and alpha * (1 - self.error) <= p <= alpha * (1 + self.error):
             return self.exact_tail(side, x)
         return p
+
+
+def combined(tail: Callable[[str], Probability], alternative: str) -> Probability:
+    """The p-value: one tail, or twice the smaller and at most 1."""
+    if alternative != TWO_SIDED:
+        return tail(alternative)
+    smaller = min(tail(LESS), tail(GREATER))
+    with precise.arithmetic():
+        return min(2 * smaller, Fraction(1))
 
 
 def first_true(holds: Callable[[int], bool], count: int, start: int) -> int:

@@ -61,11 +61,10 @@ def log(p: Probability) -> float:
         return float(as_decimal(p).ln())
 
 
-def printable(p: Probability) -> Printable:
-    """A float where one holds `p` in full precision, else a Decimal of 12 digits."""
-    if p == 0 or float(p) >= sys.float_info.min:
-        return float(p)
+def printable(p: float, log_p: float) -> Printable:
+    """`p` where a float holds it in full, or else a Decimal of seven digits made from its log."""
+    if p >= sys.float_info.min or log_p == -math.inf:
+        return p
     with arithmetic() as context:
-        value = as_decimal(p)
-        context.prec = 12
-        return value.normalize()
+        context.prec = 7
+        return Decimal.from_float(log_p).exp()

@@ -3,7 +3,6 @@
 import os
 import warnings
 from dataclasses import dataclass
-from decimal import Decimal
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
@@ -42,7 +41,6 @@ class PValue:
     logpvalue: float
     method: str
     source: str
-    printable: float | Decimal  # `pvalue`, or a Decimal where that underflows
 
 
 def database_path() -> Path:
@@ -155,8 +153,7 @@ class Tables:
         x, side = checked.statistic(statistic, t), checked.alternative(alternative)
         p, null = self._probability(checked, x, side, method, correction)
         numbers = float(p), precise.log(p)
-        how = null.method, null.source
-        return PValue(test, checked.given, x, side, *numbers, *how, precise.printable(p))
+        return PValue(test, checked.given, x, side, *numbers, null.method, null.source)
 
     def pvalues(
         self,

@@ -74,7 +74,9 @@ def forecast(
     seconds = [each.cost.seconds for each in estimates]
     cores = min(_jobs(jobs, memory), executors.available_cores())
     computing = max(sum(seconds) / cores, max(seconds, default=0))
-    return Forecast(len(estimates), round(rows), round(size), computing + 1.5e-6 * rows + 3e-8 * size)
+    return Forecast(
+        len(estimates), round(rows), round(size), computing + 1.5e-6 * rows + 3e-8 * size
+    )
 
 
 def build(
@@ -125,7 +127,9 @@ def _previous(out: Path) -> _Previous:
     try:
         reader = Reader(out)
     except DatabaseError as error:
-        raise DatabaseError(f"refusing to overwrite --out, which is left as it was: {error}") from None
+        raise DatabaseError(
+            f"refusing to overwrite --out, which is left as it was: {error}"
+        ) from None
     with closing(reader):
         writer.require_growable(out)
         return _Previous(out, {s.key: s.entry for s in reader.summaries()}, reader.metadata())

@@ -1,30 +1,18 @@
 """What can be wrong with one stored configuration."""
 
-import json
 import math
-import random
 import zlib
-from collections import Counter
 from collections.abc import Iterator
-from contextlib import closing
-from dataclasses import dataclass
 from fractions import Fraction
 from itertools import accumulate, pairwise
-from pathlib import Path
 
 import numpy as np
-from tqdm import tqdm
 
 from lookup import inputs
-from lookup.families import FAMILIES
 from lookup.null import ALTERNATIVES, GREATER, LESS, TWO_SIDED
-from lookup_builder import executors
-from lookup_builder.compute import REGIONS_EACH, Task, compute
-from lookup_builder.plan import Coverage, Plan, merge
-from lookup_db.connection import ALIAS, damaged, open_sealed, reading
-from lookup_db.errors import Error
-from lookup_db.layout import LEVELS, SMALL_TOTAL, Key, Region, from_text, to_text
-from lookup_db.reader import Columns, Reader, Regions, Summary
+from lookup_builder.compute import Task, compute
+from lookup_db.layout import LEVELS, SMALL_TOTAL, Region, from_text, to_text
+from lookup_db.reader import Columns, Regions, Summary
 from lookup_db.record import REGION, pack_regions
 
 TAILS = ("p_eq", "p_le", "p_ge")
@@ -101,7 +89,12 @@ def _region_faults(support: list[int], counts: list[int], regions: Regions) -> I
         for top, bottom in _SIDE_LEVELS:
             while (tail + count) * bottom <= top * total:
                 last, tail, (x, count) = x, tail + count, next(points)
-            sides[side, top, bottom] = last, tail, x, (top * total - tail * bottom) / (count * bottom)
+            sides[side, top, bottom] = (
+                last,
+                tail,
+                x,
+                (top * total - tail * bottom) / (count * bottom),
+            )
     unused = None, 0, None, 0.0
     for alpha, side, level in _REGION_LEVELS:
         lower = unused if side == GREATER else sides[LESS, *level]
@@ -125,7 +118,7 @@ def _differences(fresh: bytes, stored: bytes) -> Iterator[str]:
     for a, b in zip(*rows, strict=True):
         for name, x, y in zip(REGION.names or (), a, b, strict=True):
             slack = 1e-4 if name.endswith("probability") else 0
-            if x != y and not (type(x) is float and math.isclose(x, y, rel_tol=1e-11, abs_tol=slack)):
+            if x != y and not (
+                type(x) is float and math.isclose(x, y, rel_tol=1e-11, abs_tol=slack)
+            ):
                 yield f"{name} at {a[1]}, {a[0].decode()}, is {y}, and recomputation gives {x}"
-
-

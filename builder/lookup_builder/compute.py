@@ -96,4 +96,8 @@ def estimate(task: Task) -> Estimate:
     seconds += cost.seconds + rows * (2e-6 + 3e-9 * bits + 3e-12 * bits**2)
     # The record is copied on its way from the worker to the journal.
     memory = max(cost.memory, rows * (250 + bits / 3) + 5 * (text + rows * LARGE_POINT.itemsize))
-    return Estimate(Cost(seconds, memory), rows, file_bytes + (22 * rows + 0.5 * text if bits > 53 else 7 * rows))
+    return Estimate(
+        Cost(seconds, memory),
+        rows,
+        file_bytes + (22 * rows + 0.5 * text if bits > 53 else 7 * rows),
+    )

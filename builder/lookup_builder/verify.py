@@ -1,31 +1,23 @@
 """Checking a file against mathematics, without trusting whatever wrote it."""
 
 import json
-import math
 import random
-import zlib
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import closing
 from dataclasses import dataclass
-from fractions import Fraction
-from itertools import accumulate, pairwise
 from pathlib import Path
 
-import numpy as np
 from tqdm import tqdm
 
-from lookup import inputs
 from lookup.families import FAMILIES
-from lookup.null import ALTERNATIVES, GREATER, LESS, TWO_SIDED
 from lookup_builder import checks, executors
-from lookup_builder.compute import REGIONS_EACH, Task, compute
+from lookup_builder.compute import REGIONS_EACH
 from lookup_builder.plan import Coverage, Plan, merge
 from lookup_db.connection import ALIAS, damaged, open_sealed, reading
 from lookup_db.errors import Error
-from lookup_db.layout import LEVELS, SMALL_TOTAL, Key, Region, from_text, to_text
-from lookup_db.reader import Columns, Reader, Regions, Summary
-from lookup_db.record import REGION, pack_regions
+from lookup_db.layout import Key, Region
+from lookup_db.reader import Reader, Summary
 
 _BATCH_ROWS = 100_000
 

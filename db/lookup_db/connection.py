@@ -91,7 +91,7 @@ def check_format(connection: duckdb.DuckDBPyConnection, path: Path) -> dict[str,
     if int(major) > layout.FORMAT_VERSION[0]:
         raise DatabaseError(
             f"{path} has format {version}, and this release reads formats up to "
-            f"{layout.FORMAT_VERSION[0]}.x. Upgrade exact-lookup, or rebuild it with `lookup build`."
+            f"{layout.FORMAT_VERSION[0]}.x. Upgrade exact-lookup, or rebuild the file."
         )
     if missing := set(layout.TABLES) - tables:
         raise damaged(path, f"it has no table {min(missing)}")

@@ -27,7 +27,8 @@ class Journal:
                 self._connection.execute("BEGIN EXCLUSIVE")
                 self._connection.execute(
                     "CREATE TABLE IF NOT EXISTS records (key TEXT PRIMARY KEY, version TEXT, "
-                    "whole INTEGER, checksum INTEGER, header BLOB, regions BLOB, points BLOB, counts BLOB)"
+                    "whole INTEGER, checksum INTEGER, "
+                    "header BLOB, regions BLOB, points BLOB, counts BLOB)"
                 )
                 self._connection.execute("DELETE FROM records WHERE version <> ?", [version])
         except sqlite3.Error as error:

@@ -54,7 +54,8 @@ def points_source(catalogue: str) -> str:
             NULL::BIGINT AS "following"
         FROM {catalogue}{SMALL_POINTS}
         UNION ALL
-        SELECT id, statistic, count, p_eq, p_le, p_ge, "following" FROM {catalogue}{LARGE_POINTS})"""
+        SELECT id, statistic, count, p_eq, p_le, p_ge, "following"
+        FROM {catalogue}{LARGE_POINTS})"""
 
 
 def file_order(key: Key) -> tuple[str, int, tuple[int, ...]]:

@@ -26,11 +26,14 @@ def macro_statement(
     if fallback:
         answer = f"coalesce({answer}, {fallback}(test, sizes, statistic, alternative))"
     return f"""CREATE MACRO {MACRO}(test, sizes, statistic, alternative := NULL) AS CASE
-        WHEN test NOT IN ({tests})
-            THEN error(concat('unknown test ', test, '. Choose from: ', {literal(tests)}))
-        WHEN alternative NOT IN ({_ALTERNATIVES}) THEN error(
-            concat('unknown alternative ', alternative, '. Choose from: ', {literal(_ALTERNATIVES)}))
+        WHEN {_unknown("test", tests)}
+        WHEN {_unknown("alternative", _ALTERNATIVES)}
         ELSE {answer} END"""
+
+
+def _unknown(parameter: str, valid: str) -> str:
+    message = f"concat('unknown {parameter} ', {parameter}, '. Choose from: ', {literal(valid)})"
+    return f"{parameter} NOT IN ({valid}) THEN error({message})"
 
 
 def _lookup(conventions: Sequence[Convention], catalogue: str) -> str:
@@ -40,7 +43,8 @@ def _lookup(conventions: Sequence[Convention], catalogue: str) -> str:
 
     ordered = ", ".join(literal(each.test) for each in conventions if not each.symmetric)
     defaults = " ".join(
-        f"WHEN {literal(each.test)} THEN {literal(each.default_alternative)}" for each in conventions
+        f"WHEN {literal(each.test)} THEN {literal(each.default_alternative)}"
+        for each in conventions
     )
     # The WHERE turns count(*) or a window function as an argument into an error. In the select
     # list alone it would count the one row of this subquery.

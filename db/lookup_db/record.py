@@ -14,7 +14,10 @@ REGION = np.dtype(
     [
         ("alternative", "S9"),
         ("alpha", "<f8"),
-        *((name, "<f8" if kind is float else "<i8") for name, kind in Region.__annotations__.items()),
+        *(
+            (name, "<f8" if kind is float else "<i8")
+            for name, kind in Region.__annotations__.items()
+        ),
     ]
 )
 

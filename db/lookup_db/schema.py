@@ -1,4 +1,4 @@
-"""The stored tables, defined once. They have no keys or indexes: sorted rows are smaller and faster."""
+"""The stored tables, defined once. No keys or indexes: sorted rows are smaller and as fast."""
 
 from sqlalchemy import ARRAY, BigInteger, Column, Double, Integer, MetaData, String, Table
 from sqlalchemy.dialects import postgresql

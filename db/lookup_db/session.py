@@ -45,7 +45,9 @@ def session(
         except duckdb.Error as error:
             # The cause is on the first lines; the rest points into the text of the query.
             cause = " ".join(re.split(r"\n\s*\n|\nLINE \d|\nAt:", str(error))[0].split())
-            if "Corrupt database file" in cause or ("Could not read" in cause and path.name in cause):
+            if "Corrupt database file" in cause or (
+                "Could not read" in cause and path.name in cause
+            ):
                 raise damaged(path, cause) from error
             raise InputError(cause) from None
 

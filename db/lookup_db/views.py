@@ -17,7 +17,9 @@ def _column(name: str, kind: Any, sql: str, comment: str) -> Column[Any]:
     return Column(name, kind, comment=comment, info={"sql": sql})
 
 
-def _view(name: str, comment: str, joined: Callable[[str], str] | None, *columns: Column[Any]) -> Table:
+def _view(
+    name: str, comment: str, joined: Callable[[str], str] | None, *columns: Column[Any]
+) -> Table:
     return Table(
         name,
         public,
@@ -76,7 +78,9 @@ _view(
     "Rejection regions: reject when X <= lower or X >= upper.",
     lambda catalogue: catalogue + layout.REGIONS,
     _column("alpha", Double, "j.alpha", "The level: .001, .005, .01, .025, .05 or .1."),
-    _column("alternative", String, "j.alternative", "less, greater, or two-sided (alpha/2 a side)."),
+    _column(
+        "alternative", String, "j.alternative", "less, greater, or two-sided (alpha/2 a side)."
+    ),
     _column("lower", BigInteger, "j.lower", "Reject at this value or below. NULL if none rejects."),
     _column("upper", BigInteger, "j.upper", "Reject at this value or above. NULL if none rejects."),
     _column("attained", Double, "j.attained", "The true size of the region, at most alpha."),

@@ -10,7 +10,15 @@ import duckdb
 import numpy as np
 
 from lookup_db import layout, schema, views
-from lookup_db.connection import ALIAS, CATALOGUE, NO_EXTENSIONS, SEAL, attach, check_format, literal
+from lookup_db.connection import (
+    ALIAS,
+    CATALOGUE,
+    NO_EXTENSIONS,
+    SEAL,
+    attach,
+    check_format,
+    literal,
+)
 from lookup_db.errors import DatabaseError
 from lookup_db.layout import Convention
 from lookup_db.macro import MACRO
@@ -67,8 +75,9 @@ def require_growable(path: Path) -> None:
         version = check_format(connection, path)["format_version"]
         here = f"WHERE database_name = '{ALIAS}' AND NOT internal"
         found = connection.execute(
-            f"SELECT concat_ws('.', schema_name, table_name, column_name) FROM duckdb_columns() {here} "
-            f"UNION SELECT concat_ws('.', schema_name, function_name) FROM duckdb_functions() {here}"
+            "SELECT concat_ws('.', schema_name, table_name, column_name) "
+            f"FROM duckdb_columns() {here} UNION "
+            f"SELECT concat_ws('.', schema_name, function_name) FROM duckdb_functions() {here}"
         ).fetchall()
     known = {f"main.{MACRO}"} | {
         f"main.{table.name}.{column.name}"
@@ -101,7 +110,12 @@ class _Appender:
 
     def copy(self, ids: range) -> None:
         self.flush()
-        for table in schema.configurations, schema.small_points, schema.large_points, schema.regions:
+        for table in (
+            schema.configurations,
+            schema.small_points,
+            schema.large_points,
+            schema.regions,
+        ):
             others = ", ".join(column.name for column in table.columns[1:])
             self._connection.execute(
                 f"INSERT INTO {table.name} SELECT id + {self._next_id - ids.start}, {others} "

@@ -1,4 +1,4 @@
-"""What all commands share: a mistake is one line, and long work shows progress and can be stopped."""
+"""What all commands share: one-line errors, and long work that shows progress and can stop."""
 
 import signal
 import sys

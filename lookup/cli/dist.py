@@ -1,5 +1,6 @@
 """`lookup dist`."""
 
+import math
 import sys
 from collections.abc import Iterator
 from fractions import Fraction
@@ -8,7 +9,7 @@ from pathlib import Path
 
 import click
 
-from lookup import precise
+from lookup import inputs, precise
 from lookup.cli import options, output
 from lookup.cli.base import Command, long_work
 from lookup.cli.lookups import heading
@@ -27,7 +28,6 @@ _COLUMNS = ("statistic", "count", "p_eq", "p_le", "p_ge")
 @options.sizes
 @click.option("--all", "everything", is_flag=True, help="In text, do not group a long support.")
 @options.plot
-@click.option("--alpha", type=options.number, default="0.05", help="The level to shade in a plot.")
 @options.alternative
 @options.output_format
 @options.tables
@@ -52,12 +52,13 @@ def dist(
       lookup dist --test circular --sizes 6,6,8,8 --plot circle.png
     """
     checked = options.configuration(test, m, n, sizes)
+    level, side = inputs.level(alpha), checked.alternative(alternative)
     with long_work():
         found = tables.distribution(test, checked.given)
     if plot:
         from lookup import plots
 
-        plots.save_distribution(plot, found, tables.critical(test, found.sizes, alpha, alternative))
+        plots.save_distribution(plot, checked, level, side, tables)
     if form == "text":
         click.echo("\n".join(_text(checked, found, everything)))
         return
@@ -75,22 +76,27 @@ def _probabilities(counts: tuple[int, ...]) -> list[list[precise.Printable]]:
     total = sum(counts)
 
     def share(count: int) -> precise.Printable:
-        p = count / total
-        return p if p >= sys.float_info.min else precise.printable(Fraction(count, total))
+        return precise.printable(count / total, math.log(count) - math.log(total))
 
     columns = counts, accumulate(counts), list(accumulate(reversed(counts)))[::-1]
     return [list(map(share, column)) for column in columns]
 
 
 def _text(checked: Configuration, found: Distribution, everything: bool) -> Iterator[str]:
-    total = f"{found.total:,}" if found.total < 10**30 else f"{precise.as_decimal(Fraction(found.total)):.6e}"
+    total = (
+        f"{found.total:,}"
+        if found.total < 10**30
+        else f"{precise.as_decimal(Fraction(found.total)):.6e}"
+    )
     yield f"{heading(checked)} ({output.provenance(found.method, found.source)})"
     yield f"{total} arrangements, mean {found.mean():.10g}, variance {found.var():.10g}\n"
     grouped = not everything and len(found.support) > _MOST_BARS
     labels, counts = _grouped(checked, found) if grouped else (found.support, found.counts)
     p_eq, p_le, p_ge = _probabilities(counts)
     tallest, symbol = max(counts), checked.family.symbol
-    rows = [["x", f"P({symbol} {'in' if grouped else '='} x)", f"P({symbol} <= x)", f"P({symbol} >= x)"]]
+    rows = [
+        ["x", f"P({symbol} {'in' if grouped else '='} x)", f"P({symbol} <= x)", f"P({symbol} >= x)"]
+    ]
     rows += [
         [str(label), *map(output.probability, row)]
         for label, *row in zip(labels, p_eq, p_le, p_ge, strict=True)
@@ -103,7 +109,9 @@ def _text(checked: Configuration, found: Distribution, everything: bool) -> Iter
         yield f"\nThe {len(found.support):,} values are grouped. --all lists each."
 
 
-def _grouped(checked: Configuration, found: Distribution) -> tuple[tuple[str, ...], tuple[int, ...]]:
+def _grouped(
+    checked: Configuration, found: Distribution
+) -> tuple[tuple[str, ...], tuple[int, ...]]:
     """Even groups over the bulk of the distribution, and one for each far tail."""
     low, high, step = found.ppf(1e-4), found.ppf(1 - 1e-4), checked.grid.step
     width = step * ((high - low) // (step * (_MOST_BARS - 20)) + 1)

@@ -2,6 +2,7 @@
 
 import click
 
+from lookup import precise
 from lookup.cli import options, output
 from lookup.cli.base import Command, long_work
 from lookup.cli.options import Written
@@ -51,7 +52,7 @@ def crit(
     lines += _region_in_words(checked, found)
     if randomise:
         lines += [
-            f"For a size of exactly {alpha:g}, also reject at {_value(checked, x)} "
+            f"For a size of exactly {alpha:g}, also reject at {described(checked, x)} "
             f"with probability {share:.6g}."
             for x, share in [
                 (found.lower_next, found.lower_probability),
@@ -66,7 +67,7 @@ def _region_in_words(checked: Configuration, found: Critical) -> list[str]:
     how = output.provenance(found.method, found.source)
     fewer, more = ("fewer", "more") if checked.family.unit else ("less", "more")
     sides = [
-        f"{_value(checked, x)} or {word}"
+        f"{described(checked, x)} or {word}"
         for x, word in [(found.lower, fewer), (found.upper, more)]
         if x is not None
     ]
@@ -112,23 +113,22 @@ def pvalue(
         found = tables.pvalue_result(
             test, checked.given, stat, alternative, method, t=t, correction=correction
         )
+    p = precise.printable(found.pvalue, found.logpvalue)
     symbol, x = checked.family.symbol, found.statistic
     event = {LESS: f"P({symbol} <= {x})", GREATER: f"P({symbol} >= {x})"}
     text = (
-        f"{heading(checked)}, {_value(checked, x)}, alternative {found.alternative}\n"
+        f"{heading(checked)}, {described(checked, x)}, alternative {found.alternative}\n"
         f"p = {event.get(found.alternative, 'twice the smaller tail')} = "
-        f"{output.probability(found.printable)} ({output.provenance(found.method, found.source)})"
+        f"{output.probability(p)} ({output.provenance(found.method, found.source)})"
     )
-    fields = dict(vars(found))
-    fields["pvalue"] = fields.pop("printable")
-    output.record(form, fields, text)
+    output.record(form, {**vars(found), "pvalue": p}, text)
 
 
 def heading(checked: Configuration) -> str:
     return f"{checked.family.title}, sizes ({output.listing(checked.given)})"
 
 
-def _value(checked: Configuration, x: int) -> str:
+def described(checked: Configuration, x: int) -> str:
     family = checked.family
     if family.unit:
         return f"{x} {family.unit}{'' if x == 1 else 's'}"

@@ -54,8 +54,24 @@ database = click.option(
     type=click.Path(path_type=Path, readable=False),
     help="The database file.  [default: $LOOKUP_DB, or the packaged one]",
 )
-plot = click.option(
-    "--plot", type=click.Path(path_type=Path), help="Also draw a picture, to a PNG or SVG file."
+
+
+def _checked_plot(_: click.Context, __: click.Parameter, path: Path | None) -> Path | None:
+    if path is not None:
+        from lookup import plots
+
+        plots.check(path)
+    return path
+
+
+plot = _together(
+    click.option(
+        "--plot",
+        type=click.Path(path_type=Path),
+        callback=_checked_plot,
+        help="Also draw a picture, to a PNG or SVG file.",
+    ),
+    click.option("--alpha", type=number, default="0.05", help="The level to shade in the plot."),
 )
 
 

@@ -63,7 +63,9 @@ class Halves:
             if partial:
                 total += self._dot(paths[:partial].sum(keepdims=True), sums[-1:])
             if partial < end:
-                total += self._dot(paths[partial:end], sums[reach - end + 1 : reach - partial + 1][::-1])
+                total += self._dot(
+                    paths[partial:end], sums[reach - end + 1 : reach - partial + 1][::-1]
+                )
         return total
 
     def attained(self, side: str, level: int) -> int | None:

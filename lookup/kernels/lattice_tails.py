@@ -71,8 +71,20 @@ class LatticeTails(Null):
         dtype = np.float64 if self.error else np.uint64
         self._halves = Halves(self._route, window, dtype, scaled=self._bits > SCALE_BITS)
 
+    def t_at(self, level: int) -> Fraction:
+        return self._least_t + self._lattice.t_from_s(self._lattice.spacing * level)
+
+    @cached_property
+    def _least_t(self) -> Fraction:
+        stages = self._route.forward
+        least = sum(stage.step * self._lattice.least_square(stage.k) for stage in stages)
+        return self._lattice.t_from_s(least)
+
     def guess(self, side: str, alpha: Fraction) -> float:
-        return LimitingTails(self._lattice).guess(side, alpha)
+        t = LimitingTails(self._lattice).t_quantile(side, alpha)
+        return self.grid[0] + self.grid.step * float(
+            (t - self.t_at(0)) / (self.t_at(1) - self.t_at(0))
+        )
 
     def boundary(self, side: str, alpha: Fraction) -> Boundary:
         """One walk to a little past the limiting quantile serves the whole search."""

@@ -7,7 +7,7 @@ Each of those collapses to one number, and only the sums in between need an arra
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import accumulate
+from itertools import accumulate, pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -74,7 +74,7 @@ class Route:
         share = 0.5 if self.lattice.m == self.lattice.n else 1
         moves = entries = widest = 0.0
         for cuts in [backward] if self.reversible else [forward, backward]:
-            for source, target in zip(cuts, cuts[1:], strict=False):
+            for source, target in pairwise(cuts):
                 step, alive = target.stage.step, np.count_nonzero(target.length)
                 moves += share * np.count_nonzero(source.length) * (step + 1) + step
                 reads = float(source.length.sum()) * min(step + 1, alive + 1)

@@ -35,10 +35,13 @@ class LimitingTails(Null):
             return Fraction(1)
         return tail(side, self._lattice.normalised(t))
 
-    def guess(self, side: str, alpha: Fraction) -> float:
+    def t_quantile(self, side: str, alpha: Fraction) -> Fraction:
+        """Roughly where the tail of T is alpha."""
         mean, variance = self._lattice.t_moments()
-        offset = (quantile(side, alpha, 1e-4) - 1 / 6) * math.sqrt(45 * variance)
-        return float(self._lattice.u_from_t(mean + Fraction(offset)))
+        return mean + Fraction((quantile(side, alpha, 1e-4) - 1 / 6) * math.sqrt(45 * variance))
+
+    def guess(self, side: str, alpha: Fraction) -> float:
+        return float(self._lattice.u_from_t(self.t_quantile(side, alpha)))
 
 
 def tail(side: str, x: float) -> Decimal:

@@ -1,0 +1,136 @@
+"""`lookup table`."""
+
+import click
+
+from lookup import inputs
+from lookup.cli import options, output
+from lookup.cli.base import Command, long_work
+from lookup.papers.catalogue import TABLES
+from lookup.papers.layouts import level_name
+from lookup.papers.model import Block, PaperTable, Request
+from lookup.papers.pages import laid_out
+from lookup.tables import Tables
+from lookup_db.errors import InputError
+
+
+@click.command(cls=Command)
+@click.argument("name", required=False)
+@click.option("--min", "low", type=click.IntRange(min=1), help="The least size.")
+@click.option("--max", "high", type=click.IntRange(min=1), help="The greatest size.")
+@click.option("--alpha", "alphas", multiple=True, help="A level, in place of the paper's. Repeat.")
+@click.option(
+    "--method",
+    type=click.Choice(["exact", "asymptotic"]),
+    default="exact",
+    show_default=True,
+    help="asymptotic approximates as the paper did, and marks the cells that differ.",
+)
+@options.formats("markdown", "latex")
+@options.tables
+def table(
+    tables: Tables,
+    name: str | None,
+    low: int | None,
+    high: int | None,
+    alphas: tuple[str, ...],
+    method: str,
+    form: str,
+) -> None:
+    """A paper's table, recomputed. With no NAME, list them.
+
+    \b
+    Examples:
+      lookup table
+      lookup table hiraga-3 --method asymptotic
+      lookup table rosenbaum --max 12 --alpha .1 --format latex
+    """
+    if name is None:
+        _list(form)
+        return
+    paper = TABLES[inputs.choice("table", name, TABLES)]
+    request = _request(tables, name, (low, high), alphas, method == "asymptotic")
+    with long_work():
+        blocks = paper.layout(request)
+    caption = _caption(paper, request, blocks)
+    if form in ("csv", "json"):
+        _flat(form, name, caption, method, blocks)
+    else:
+        click.echo("\n".join(laid_out(form, caption, blocks, paper.decimals)))
+
+
+def _list(form: str) -> None:
+    rows = [(name, paper.source, paper.summary) for name, paper in TABLES.items()]
+    header = "name", "source", "summary"
+    if form == "csv":
+        output.write_csv(header, rows)
+    elif form == "json":
+        click.echo(output.as_json([dict(zip(header, row, strict=True)) for row in rows]))
+    else:
+        click.echo("\n".join(f"{name:18}{summary}" for name, _, summary in rows))
+
+
+def _request(
+    tables: Tables,
+    name: str,
+    span: tuple[int | None, int | None],
+    alphas: tuple[str, ...],
+    asymptotic: bool,
+) -> Request:
+    paper = TABLES[name]
+    if asymptotic and not paper.approximation:
+        others = output.listing(name for name, each in TABLES.items() if each.approximation)
+        raise InputError(f"{name} was exact in its paper. --method asymptotic is for {others}")
+    if alphas and not paper.levels:
+        raise InputError(f"{name} has no levels, so --alpha does not apply")
+    low, high = span[0] or paper.span[0], span[1] or paper.span[1]
+    if low > high:
+        raise InputError(f"--min ({low}) is above --max ({high}): set both")
+    sizes = paper.printed if paper.printed and span == (None, None) else paper.sizes(low, high)
+    written = [part for alpha in alphas or paper.levels for part in alpha.split(",")]
+    levels = list(dict.fromkeys(inputs.level(options.number(part)) for part in written))
+    return Request(tables, sizes, levels, asymptotic)
+
+
+def _caption(paper: PaperTable, request: Request, blocks: list[Block]) -> str:
+    cells = [cell for block in blocks for row in block.rows for cell in row if cell]
+    parts = [f"{paper.source}: {paper.summary}.", paper.caption]
+    if request.levels:
+        parts.append(f"Levels: {output.listing(map(level_name, request.levels))}.")
+    if any(cell.value is None for cell in cells):
+        parts.append("A dash means that there is no such value.")
+    if request.asymptotic:
+        parts.append(
+            f"Asymptotic, by {paper.approximation}. A * marks each of the "
+            f"{sum(cell.differs for cell in cells)} cells that differ from exact."
+        )
+    else:
+        parts.append("Recomputed exactly.")
+    return " ".join(parts)
+
+
+def _flat(form: str, name: str, caption: str, method: str, blocks: list[Block]) -> None:
+    """All blocks as one table, with their keys as columns and their numbers in full."""
+    rows = [
+        block.key
+        | {
+            column: f"{cell.value}*" if cell.differs else cell.value
+            for column, cell in zip(block.header, row, strict=True)
+            if cell
+        }
+        for block in blocks
+        for row in block.rows
+    ]
+    if form == "json":
+        click.echo(
+            output.as_json({"name": name, "caption": caption, "method": method, "rows": rows})
+        )
+        return
+    header: list[str] = []
+    for block in blocks:  # merged so that each block's own order is kept
+        position = 0
+        for column in [*block.key, *block.header]:
+            if column not in header:
+                header.insert(position, column)
+            position = header.index(column) + 1
+    click.echo(caption, err=True)
+    output.write_csv(header, ([row.get(column) for column in header] for row in rows))

@@ -1,0 +1,1 @@
+"""The five tests, on measurements and labels."""

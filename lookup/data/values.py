@@ -1,0 +1,130 @@
+"""Whatever users hold their data in, as plain arrays with the missing values settled."""
+
+from collections.abc import Iterable, Mapping, Sequence, Set
+from dataclasses import dataclass
+from decimal import Decimal
+from numbers import Real
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lookup import inputs
+from lookup_db.errors import InputError
+
+Data = Iterable[Any]
+Array = NDArray[Any]
+
+_NUMBER = Real | Decimal | np.bool_
+# Known by name, so that pandas need not be imported.
+_MISSING_TYPES = {"NoneType", "NAType", "NaTType", "MaskedConstant"}
+
+
+@dataclass(frozen=True)
+class Values:
+    array: Array
+    numeric: bool
+    omitted: int  # missing values left out
+
+
+def read(data: Data, name: str, nan_policy: str) -> Values:
+    inputs.choice("nan_policy", nan_policy, ("raise", "omit"))
+    array = _array(data, name)
+    missing = _missing(array)
+    if isinstance(data, np.ma.MaskedArray):
+        missing |= np.ma.getmaskarray(data).ravel()
+    if missing.any() and nan_policy == "raise":
+        raise InputError(
+            f"{name} has a missing value (NaN or None) at position {missing.argmax()}, counting "
+            'from 0. Pass nan_policy="omit" to drop missing values'
+        )
+    if missing.all():
+        raise InputError(f"{name} is empty" + (" but for missing values" if len(array) else ""))
+    kept = array[~missing]
+    if kept.dtype.kind == "f" and kept.itemsize < 8:
+        kept = kept.astype(str).astype(float)  # so that a float32 0.1 equals the double 0.1
+    if kept.dtype == object:
+        numeric = _all_numbers(kept, np.flatnonzero(~missing), name)
+        return Values(_as_numbers(kept) if numeric else kept, numeric, int(missing.sum()))
+    return Values(kept, kept.dtype.kind in "biuf", int(missing.sum()))
+
+
+def read_samples(samples: Sequence[Data], nan_policy: str) -> tuple[list[Array], int]:
+    """Numeric samples of one type that compares exactly, and the missing values left out."""
+    if len(samples) < 2:
+        raise InputError(f"this test needs two or more samples, not {len(samples)}")
+    found = [read(data, f"sample {i}", nan_policy) for i, data in enumerate(samples, start=1)]
+    for number, values in enumerate(found, start=1):
+        if not values.numeric:
+            raise InputError(f"sample {number} must be numbers, but holds {values.array[0]!r}")
+    arrays = [values.array for values in found]
+    common: Any = np.result_type(np.int8, *arrays)
+    # As doubles, integers past 2^53 would tie with their neighbours.
+    if common.kind == "f" and any(a.dtype.kind in "iu" and _is_wide(a) for a in arrays):
+        common = object
+    return [array.astype(common) for array in arrays], sum(values.omitted for values in found)
+
+
+def _is_wide(integers: Array) -> bool:
+    return max(int(integers.max()), -int(integers.min())) > 2**53
+
+
+def _array(data: Data, name: str) -> Array:
+    if isinstance(data, str):
+        data = _letters(data, name)
+    if isinstance(data, bytes | Mapping | Set) or not isinstance(data, Iterable):
+        raise InputError(f"{name} must be a sequence of values, not {type(data).__name__}")
+    native = hasattr(data, "__array__")
+    listed: Any = data if native else list(data)
+    try:
+        array = np.asarray(listed)
+    except ValueError:
+        raise InputError(f"{name} must be one flat sequence of values") from None
+    # NumPy would turn numbers among text into text, and round huge integers among other numbers.
+    rounded = array.dtype.kind == "f" and np.any(np.abs(array) > 2.0**53)
+    if not native and (array.dtype.kind in "US" or rounded):
+        array = np.asarray(listed, object)
+    if array.ndim != 1 and array.shape[1:] != (1,):
+        raise InputError(f"{name} must be one flat sequence of values, not of shape {array.shape}")
+    if array.dtype.kind in "cmMV":
+        raise InputError(f"{name} holds {array.dtype} values: convert them to real numbers")
+    return array.ravel().astype(object) if array.dtype.kind in "UST" else array.ravel()
+
+
+def _letters(text: str, name: str) -> list[str]:
+    words = text.replace(",", " ").split()
+    if len(words) > 1 and max(map(len, words)) > 1:
+        raise InputError(
+            f"{name} is a string with separators, so it is not clear what one label is: "
+            "pass a list of labels, or one character for each"
+        )
+    return list("".join(words))
+
+
+def _missing(array: Array) -> NDArray[np.bool_]:
+    if array.dtype != object:
+        return np.asarray(array != array)
+    absent = {kind for kind in set(map(type, array)) if kind.__name__ in _MISSING_TYPES}
+    return np.array([type(v) in absent or v != v or v == "" for v in array], bool)
+
+
+def _all_numbers(values: Array, positions: Array, name: str) -> bool:
+    kinds = {issubclass(kind, _NUMBER) for kind in set(map(type, values))}
+    if len(kinds) == 1:
+        return kinds.pop()
+    numbers = np.array([isinstance(value, _NUMBER) for value in values])
+    odd = numbers.argmin() if numbers.mean() >= 0.5 else numbers.argmax()
+    raise InputError(
+        f"{name} mixes numbers and labels: see {values[odd]!r} at position {positions[odd]}, "
+        "counting from 0"
+    )
+
+
+def _as_numbers(values: Array) -> Array:
+    plain = [value.item() if isinstance(value, np.generic) else value for value in values]
+    array = np.array(plain)
+    if array.dtype.kind in "biu":
+        return array
+    if any(isinstance(value, int) and abs(value) > 2**53 for value in plain):
+        return np.array(plain, object)
+    return array.astype(float)

@@ -1,0 +1,58 @@
+"""What a cell means in the papers on runs and dispersion. Only `lookup table` uses these."""
+
+import math
+from collections.abc import Iterator
+from fractions import Fraction
+from statistics import NormalDist
+
+from lookup.families import FAMILIES
+from lookup.family import Sizes
+from lookup.null import GREATER, LESS
+from lookup.papers.layouts import Entry, Rule
+from lookup.papers.model import Cell, Request
+
+
+def _method(asymptotic: bool) -> str:
+    return "asymptotic" if asymptotic else "exact"
+
+
+def largest_within(test: str) -> Rule:
+    """The largest x with P(X <= x) <= alpha."""
+
+    def rule(request: Request, sizes: Sizes, level: Fraction, asymptotic: bool) -> int | None:
+        return request.tables.critical(test, sizes, level, LESS, _method(asymptotic)).lower
+
+    return rule
+
+
+def least_covering(test: str) -> Rule:
+    """The least x with P(X <= x) >= 1 - alpha: the last value that does not reject."""
+
+    def rule(request: Request, sizes: Sizes, level: Fraction, asymptotic: bool) -> int | None:
+        return request.tables.critical(test, sizes, level, GREATER, _method(asymptotic)).upper_next
+
+    return rule
+
+
+def hiraga(request: Request, sizes: Sizes, level: Fraction, asymptotic: bool) -> int | None:
+    if not asymptotic:
+        return request.tables.critical("runs", sizes, level, LESS).lower
+    mean, variance = FAMILIES["runs"].moments(sizes)
+    return math.floor(mean + NormalDist().inv_cdf(float(level)) * math.sqrt(variance))
+
+
+def rosenbaum(request: Request, sizes: Sizes, level: Fraction, _: bool) -> int | None:
+    """The least r with P(R >= r) strictly below alpha."""
+    found = request.tables.critical("rosenbaum", sizes, level)
+    if found.upper is None or not math.isclose(found.attained, level):
+        return found.upper
+    if request.tables.distribution("rosenbaum", sizes).exact_pvalue(found.upper) < level:
+        return found.upper
+    return found.upper + 1 if found.upper < sizes[0] else None
+
+
+def runs_cdf(request: Request) -> Iterator[Entry]:
+    for m, n in request.sizes:
+        found = request.tables.distribution("runs", (m, n))
+        for u, p in zip(found.support, found.cdf(found.support).tolist(), strict=True):
+            yield {"m": m, "n": n, "u": u}, Cell(p)

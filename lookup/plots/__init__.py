@@ -1,0 +1,71 @@
+"""Pictures of a null distribution, alone or beside the data. Needs the plot extra."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from fractions import Fraction
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from lookup.data.result import Result
+from lookup.files.samples import Samples
+from lookup.inputs import Configuration
+from lookup.plots import data, null
+from lookup.tables import Tables
+from lookup_db.errors import InputError, require_extra
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_STYLE: dict[Any, Any] = {
+    "text.parse_math": False,  # a label with a $ in it stays text
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "legend.frameon": False,
+    "axes.titlesize": "medium",
+}
+
+
+def check(path: Path) -> None:
+    """Fail now, and not after the computation."""
+    if path.suffix.lower() not in (".png", ".svg"):
+        raise InputError(f"a plot must be a .png or .svg file, not {path}")
+    if not path.parent.is_dir():
+        raise InputError(f"cannot write {path}: there is no folder {path.parent}")
+    require_extra("matplotlib", "plot", "--plot")
+
+
+@contextmanager
+def _figure(path: Path, width: float) -> Iterator["Figure"]:
+    import matplotlib
+    from matplotlib.figure import Figure
+
+    with matplotlib.rc_context(_STYLE):
+        figure = Figure(figsize=(width, 4.4), layout="constrained")
+        yield figure
+        figure.savefig(path, dpi=110)
+
+
+def save_distribution(
+    path: Path, checked: Configuration, alpha: Fraction, alternative: str, tables: Tables
+) -> None:
+    with _figure(path, 7) as figure:
+        figure.suptitle(f"{checked.family.title}, sizes {checked.given}")
+        picture = null.plain(checked, tables._sources.counts(checked))
+        null.draw(figure.add_subplot(), picture, alpha, alternative, None)
+
+
+def save_test(
+    path: Path,
+    name: str,
+    samples: Samples,
+    arguments: dict[str, Any],
+    result: Result,
+    alpha: Fraction,
+    tables: Tables,
+) -> None:
+    """`name` and `arguments` are the test and its own options, as `lookup test` took them."""
+    picture = null.of_result(result, samples, tables, arguments.get("correction", True))
+    with _figure(path, 11.5) as figure:
+        left, right = figure.subfigures(1, 2)
+        data.draw(left.add_subplot(), name, samples, arguments)
+        null.draw(right.add_subplot(), picture, alpha, result.alternative, result)

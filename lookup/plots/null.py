@@ -1,0 +1,133 @@
+"""The null distribution, with the rejection region and the observed value."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from lookup import inputs, precise
+from lookup.cost import Cost
+from lookup.data.result import CvmResult, Result
+from lookup.data.ties import Pooled
+from lookup.files.samples import Samples
+from lookup.inputs import Configuration
+from lookup.kernels.lattice import Lattice
+from lookup.kernels.lattice_tails import LatticeTails
+from lookup.null import GREATER, LESS, Null
+from lookup.rejection import region
+from lookup.tables import Tables
+from lookup_db.errors import TooLargeError
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_MOST_BARS = 80
+_FAR = Fraction(1, 2000)  # a long support is drawn only this far into each tail
+_PATIENCE_SECONDS = 5  # for a walk far enough to draw; past that, the limit is drawn
+
+
+@dataclass(frozen=True)
+class Picture:
+    """A null distribution, and where each point of its grid stands on the axis."""
+
+    null: Null
+    position: Callable[[int], float]
+    axis: str
+    title: str
+
+
+def plain(checked: Configuration, null: Null) -> Picture:
+    if checked.family.name != "cvm":
+        axis = f"{checked.family.unit}s".capitalize() or checked.family.symbol
+        return Picture(null, float, axis, _kind(null))
+    lattice = Lattice(*checked.sizes)
+    return Picture(null, lambda u: float(lattice.t_from_u(u)), "T", _kind(null))
+
+
+def _kind(null: Null) -> str:
+    return "Exact null distribution" if null.method == "exact" else "Asymptotic null distribution"
+
+
+def of_result(result: Result, samples: Samples, tables: Tables, correction: bool) -> Picture:
+    checked = inputs.configuration(result.test, result.sizes)
+    if result.method == "exact" and not isinstance(result, CvmResult):
+        return plain(checked, tables._sources.exact(checked))
+    if result.method == "exact" and isinstance(result, CvmResult):
+        with suppress(TooLargeError):
+            return _exact_cvm(checked, result, samples, tables)
+    return plain(checked, checked.family.asymptotic(checked.sizes, correction))
+
+
+def _exact_cvm(
+    checked: Configuration, result: CvmResult, samples: Samples, tables: Tables
+) -> Picture:
+    patience = Cost(min(_PATIENCE_SECONDS, tables.limit.seconds), tables.limit.memory)
+    if not result.tied or result.ties == "midrank":
+        null = tables._sources.exact(checked)
+        null.boundary_cost(GREATER, _FAR).require_within(patience)
+        return plain(checked, null)
+    lattice, blocks = Lattice(*checked.given), Pooled.of(samples.values).blocks
+    null = LatticeTails(lattice, tables.limit, blocks.tolist())
+    null.boundary_cost(GREATER, _FAR).require_within(patience)
+    return Picture(
+        null, lambda level: float(null.t_at(level)), "T", f"{_kind(null)}, given the ties"
+    )
+
+
+def draw(
+    axes: "Axes", picture: Picture, alpha: Fraction, alternative: str, result: Result | None
+) -> None:
+    null, position = picture.null, picture.position
+    points = null.grid
+    if len(points) > _MOST_BARS:
+        high, low = (null.boundary(side, min(_FAR, alpha / 4)).next for side in (GREATER, LESS))
+        points = range(low or points[0], (high or points[-1]) + 1, points.step)
+    found = region(null.boundary, alpha, alternative)
+    group = -(-len(points) // _MOST_BARS)
+    # Bars are counted off from a critical value, so that its bar is not partly in the region.
+    anchor = found.upper if found.upper is not None else (found.lower or points[0]) + points.step
+    width = group * points.step
+    edges = range(points[0] - (points[0] - anchor) % width, points[-1] + width + 1, width)
+    last = points[-1] + points.step
+
+    def below(x: int) -> float:
+        return float(null.pvalue(min(x, last) - 1, LESS))
+
+    half = (position(points[0] + points.step) - position(points[0])) / 2
+    starts = np.array([position(x) for x in edges]) - half
+    cumulative = np.array([below(x) for x in edges])
+    heights, gap = np.diff(cumulative), 0.12 * (starts[1] - starts[0])
+    # Each bar is split by how much of its probability rejects.
+    rejected = np.zeros(len(heights))
+    if found.lower is not None:
+        rejected += np.diff(np.minimum(cumulative, below(found.lower + 1)))
+    if found.upper is not None:
+        rejected += np.diff(np.maximum(cumulative, below(found.upper)))
+    left, widths = starts[:-1] + gap / 2, np.diff(starts) - gap
+    axes.bar(left, heights - rejected, widths, rejected, align="edge", color="#9DB4C8")
+    size = f"size {found.attained:.3g}" if found.attained else "none can"
+    label = f"rejects at {float(alpha):g} ({size})"
+    axes.bar(left, rejected, widths, align="edge", color="#D55E00", label=label)
+    if result is not None:
+        _observed(axes, result)
+    limits = axes.get_xlim()
+    for x, end in (found.lower, limits[0]), (found.upper, limits[1]):
+        if x is not None:
+            edge = position(x) + (half if end == limits[0] else -half)
+            axes.axvspan(edge, end, color="#D55E00", alpha=0.08, linewidth=0)
+    grouped = " (values grouped)" if group > 1 else ""
+    axes.set(title=picture.title, xlabel=picture.axis, ylabel=f"probability{grouped}", xlim=limits)
+    if picture.axis != "T":
+        axes.locator_params(axis="x", integer=True)
+    axes.figure.legend(loc="outside lower center", ncols=2)
+
+
+def _observed(axes: "Axes", result: Result) -> None:
+    p = precise.printable(result.pvalue, result.logpvalue)
+    label = f"observed {result.statistic:.7g}, p = {p:.3g} ({result.method})"
+    axes.axvline(result.statistic, color="black", label=label)
+    if len(set(result.statistic_range)) > 1:
+        axes.axvspan(*result.statistic_range, color="black", alpha=0.08, label="range over ties")
