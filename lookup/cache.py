@@ -3,7 +3,6 @@
 import os
 import threading
 from collections import deque
-from collections.abc import Hashable
 from typing import Any, TypeVar
 
 Value = TypeVar("Value")
@@ -22,12 +21,12 @@ class Cache:
 
     def __init__(self, capacity: float) -> None:
         self._capacity = capacity
-        self._values: dict[Hashable, Any] = {}
-        self._ages: deque[tuple[Hashable, int]] = deque()
+        self._values: dict[object, Any] = {}
+        self._ages: deque[tuple[object, int]] = deque()
         self._held = 0
         self.get = self._values.get
 
-    def put(self, key: Hashable, value: Value, size: int = 0) -> Value:
+    def put(self, key: object, value: Value, size: int = 0) -> Value:
         """Keep `value`. One larger than the whole cache stays, alone, until the next comes."""
         with _lock:
             if key not in self._values:

@@ -50,7 +50,7 @@ class Distribution:
         return np.array([*self._counts.p_ge(), 0.0])
 
     @overload
-    def pmf(self, x: float) -> float: ...  # type: ignore[overload-overlap]
+    def pmf(self, x: float) -> float: ...
     @overload
     def pmf(self, x: ArrayLike) -> Floats: ...
     def pmf(self, x: ArrayLike) -> Any:
@@ -61,7 +61,7 @@ class Distribution:
         return _unwrapped(self._equal[first] * attained)
 
     @overload
-    def cdf(self, x: float) -> float: ...  # type: ignore[overload-overlap]
+    def cdf(self, x: float) -> float: ...
     @overload
     def cdf(self, x: ArrayLike) -> Floats: ...
     def cdf(self, x: ArrayLike) -> Any:
@@ -69,7 +69,7 @@ class Distribution:
         return _unwrapped(self._below[self._points.searchsorted(_numbers(x), "right")])
 
     @overload
-    def sf(self, x: float) -> float: ...  # type: ignore[overload-overlap]
+    def sf(self, x: float) -> float: ...
     @overload
     def sf(self, x: ArrayLike) -> Floats: ...
     def sf(self, x: ArrayLike) -> Any:
@@ -77,14 +77,14 @@ class Distribution:
         return _unwrapped(self._from[self._points.searchsorted(_numbers(x), "right")])
 
     @overload
-    def ppf(self, q: float) -> int: ...  # type: ignore[overload-overlap]
+    def ppf(self, q: float) -> int: ...
     @overload
     def ppf(self, q: ArrayLike) -> NDArray[np.int64]: ...
     def ppf(self, q: ArrayLike) -> Any:
         """The least x with `cdf(x) >= q`. As in SciPy, `ppf(0)` is one below the support."""
         levels = _numbers(q)
         if np.any((levels < 0) | (levels > 1)):
-            raise InputError(f"q must be from 0 to 1, not {q}")
+            raise InputError(f"q must be from 0 to 1, not {q!r}")
         # The cdf can round to 1 before the support ends.
         position = np.where(levels == 1, len(self.support), self._below.searchsorted(levels))
         return _unwrapped(self._points[np.maximum(position - 1, 0)] - (levels == 0))

@@ -53,7 +53,7 @@ def info(db: Path | None, form: str) -> None:
         "coverage": [dict(zip(names, row, strict=True)) for row in rows],
     }
     table = [[name.replace("_", " ") for name in names]]
-    table += [[row[0], *(f"{number:,}" for number in row[1:])] for row in rows]
+    table += [[str(row[0]), *(f"{number:,}" for number in row[1:])] for row in rows]
     lines = [
         f"{path} ({cost.size(path.stat().st_size)}, format {metadata['format_version']})",
         f"Plan: {output.listing(dict.fromkeys(plans))}",

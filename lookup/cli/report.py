@@ -36,9 +36,13 @@ def text(name: str, samples: list[str], result: Result) -> str:
     return "\n".join([title(name, result), *(f"{label + ':':13}{said}" for label, said in lines)])
 
 
+def _visible(label: str) -> str:
+    return label if label.isprintable() else repr(label)
+
+
 def _data(samples: list[str], result: Result) -> Iterator[tuple[str, str]]:
     names = result.labels if isinstance(result, RunsResult) else samples
-    shown = [f"{n:g}" if isinstance(n, float) else str(n) for n in names[:_MOST_NAMED]]
+    shown = [f"{n:g}" if isinstance(n, float) else _visible(str(n)) for n in names[:_MOST_NAMED]]
     sizes = ", ".join(f"{name} (n = {n})" for name, n in zip(shown, result.sizes, strict=False))
     if len(names) > _MOST_NAMED:
         sizes += f", and {len(names) - _MOST_NAMED} more"

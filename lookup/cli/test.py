@@ -88,12 +88,14 @@ def test(
     for note in samples.notes:
         output.note(note)
 
-    own: dict[str, Any] = {
+    angles = {"period": turn, "counting": name, "correction": correction}
+    arguments: dict[str, dict[str, Any]] = {
         "runs": {"threshold": cut, "equal": equal, "correction": correction},
         "wald-wolfowitz": {"correction": correction},
         "rosenbaum": {},
         "cvm": {"ties": ties},
-    }.get(name, {"period": turn, "counting": name, "correction": correction})
+    }
+    own = arguments.get(name, angles)
     with long_work():
         result = _run(name, samples, alternative=alternative, method=method, tables=tables, **own)
     result = dataclasses.replace(result, omitted=samples.omitted)
@@ -123,7 +125,7 @@ def _run(name: str, samples: Samples, **arguments: Any) -> Result:
     count = len(samples.values)
     if name != "runs" and (count < 2 or (count > 2 and name in ("rosenbaum", "cvm"))):
         wanted = "two" if name in ("rosenbaum", "cvm") else "two or more"
-        listed = output.listing(samples.names[:10])
+        listed = output.listing(map(repr, samples.names[:10]))
         raise InputError(f"{name} takes {wanted} samples, and there are {count}: {listed}")
     function: Any = {
         "runs": lookup.runs_test,

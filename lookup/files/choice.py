@@ -1,8 +1,7 @@
 """Which columns hold the data, where the user has not said and there is no doubt."""
 
 import re
-
-import numpy as np
+from itertools import pairwise
 
 from lookup.files import numbers
 from lookup.files.rows import Settings, folded
@@ -10,18 +9,21 @@ from lookup.files.table import Column, Table
 from lookup_db.errors import InputError
 
 _INDEX_NAME = re.compile(
-    r"(.*[ _])?(id|index|row|no|nr|obs|observation|order|seq|time|day|t|i|n)\.?"
+    r"(.*[ _])?(id|index|row|no|nr|obs|observation|order|seq|step|time|day|t|i|n)\.?"
     r"|#|__index_level_0__|unnamed: 0"
 )
 _GROUP_NAME = re.compile(r"(.*[ _])?(group|grp|sample|class|label|treatment|batch|lot|arm|type)s?")
 
 
+def _counts_rows(column: Column) -> bool:
+    cells = column.preview
+    whole = len(cells) > 1 and all(cell.isdecimal() for cell in cells)
+    return whole and all(int(b) - int(a) == 1 for a, b in pairwise(cells))
+
+
 def _is_index(column: Column) -> bool:
-    """Whether the column only numbers the rows."""
-    named = _INDEX_NAME.fullmatch(folded(column.name)) if column.name else None
-    if not all(cell.isdecimal() for cell in column.preview) or len(column.preview) < 2:
-        return False
-    return bool(named) and np.all(np.diff(list(map(int, column.preview))) == 1).item()
+    """A sample can be 1, 2, 3 too, so the name must agree."""
+    return bool(_INDEX_NAME.fullmatch(folded(column.name or ""))) and _counts_rows(column)
 
 
 def _candidates(found: Table) -> tuple[list[Column], list[Column]]:
@@ -38,9 +40,9 @@ def _candidates(found: Table) -> tuple[list[Column], list[Column]]:
 
 def only_column(found: Table) -> Column:
     numeric, labels = _candidates(found)
-    choices = (
-        found.columns if len(found.columns) == 1 else [c for c in numeric + labels if c.preview]
-    )
+    choices = [c for c in numeric + labels if c.preview and not _counts_rows(c)]
+    if len(found.columns) == 1:
+        choices = found.columns
     if len(choices) != 1:
         raise InputError(f"choose the sequence with --column. It has: {found.listing()}")
     return choices[0]

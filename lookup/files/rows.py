@@ -50,4 +50,6 @@ class Rows:
 
 def folded(name: str) -> str:
     """A column's name, without regard to spaces and letter case."""
+    # In an ASCII locale, a name from the command line arrives as undecoded bytes.
+    name = name.encode(errors="surrogateescape").decode(errors="replace")
     return " ".join(unicodedata.normalize("NFKC", name).split()).casefold()

@@ -69,6 +69,9 @@ def read_samples(file: str, settings: Settings) -> Samples:
         reader.note_near_twins(list(codes))
         order = np.argsort(membership, kind="stable")
         parted = np.split(values[order], np.cumsum(np.bincount(membership))[:-1])
+        lone = [label for label, part in zip(codes, parted, strict=True) if len(part) == 1]
+        if lone:
+            found.rows.notes.append(f"the sample {lone[0]!r} has one value: is it misspelt?")
         return reader.samples(list(codes), parted)
 
 
@@ -181,6 +184,8 @@ class _Cells:
             for name, sample in zip(names, values, strict=True)
             if _ends_in_total(sample)
         ]
+        if any(sample.dtype == float and np.isinf(sample).any() for sample in values):
+            notes.append("infinite values rank beyond all others")
         return Samples(names, values, self._omitted, notes)
 
 

@@ -7,11 +7,12 @@ import tempfile
 import zipfile
 import zlib
 from collections.abc import Iterable, Sequence
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
 from lookup import inputs
-from lookup.files import text
+from lookup.files import numbers, text
 from lookup.files.rows import MOST_BYTES, MOST_CELLS, Rows, Settings, folded
 from lookup_db.errors import InputError
 
@@ -71,22 +72,36 @@ def _workbook(content: bytes, settings: Settings) -> Rows:
         sheets = {name: book.get_sheet_by_name(name) for name in book.sheet_names}
     except (zipfile.BadZipFile, zlib.error, CalamineError) as error:
         raise InputError(f"it is not a readable xlsx workbook: {error}") from None
-    name = _sheet_name([name for name, sheet in sheets.items() if sheet.end], settings.sheet)
+    name = _sheet_name({name: sheet for name, sheet in sheets.items() if sheet.end}, settings)
     last_row, last_column = sheets[name].end or (0, 0)
     _require_cells((last_row + 1) * (last_column + 1))
     values = _with_errors(content, name) if doubtful else sheets[name].to_python(False)
-    return _typed_rows(values, settings, keep_blank=False)
+    rows = _typed_rows(values, settings, keep_blank=False)
+    if len(sheets) > 1 and settings.sheet is None:
+        rows.notes.append(f"read the sheet {name!r} (see --sheet)")
+    return rows
 
 
-def _sheet_name(names: list[str], wanted: str | None) -> str:
-    if not names:
+def _sheet_name(sheets: dict[str, Any], settings: Settings) -> str:
+    """The sheet asked for, or the only one that can hold the data."""
+    if not sheets:
         raise InputError("it is empty")
-    if wanted is not None:
-        same = [name for name in names if folded(name) == folded(wanted)]
-        return same[0] if same else inputs.choice("sheet", wanted, names)
-    if len(names) > 1:
-        raise InputError(f"it has several sheets ({', '.join(names)}): choose one with --sheet")
-    return names[0]
+    if settings.sheet is not None:
+        same = [name for name in sheets if folded(name) == folded(settings.sheet)]
+        return same[0] if same else inputs.choice("sheet", settings.sheet, sheets)
+    wanted = {folded(name) for name in settings.selectors if not name.isdecimal()}
+
+    def holds_data(sheet: Any) -> bool:
+        cells = [_text(cell) for row in islice(sheet.iter_rows(), 100) for cell in row]
+        if wanted:
+            return wanted <= set(map(folded, cells))
+        filled = list(filter(None, cells))
+        return sum(map(numbers.is_number, filled)) > 1 or len(set(filled)) < len(filled)
+
+    likely = [name for name, sheet in sheets.items() if holds_data(sheet)] or list(sheets)
+    if len(likely) > 1:
+        raise InputError(f"it has several sheets ({', '.join(likely)}): choose one with --sheet")
+    return likely[0]
 
 
 def _with_errors(content: bytes, name: str) -> list[list[Any]]:

@@ -64,7 +64,7 @@ def find(rows: Rows, settings: Settings) -> Table:
             span = f" {passed[0]}" if len(passed) == 1 else f"s {passed[0]} to {passed[-1]}"
             rows.notes.append(f"passed over {rows.unit}{span} above the data, as titles or notes")
         rows.cells, rows.lines = rows.cells[start:], rows.lines[start:]
-    if not rows.cells:
+    if not rows.cells or (len(rows.cells) == 1 and not any(map(numbers.is_number, rows.cells[0]))):
         raise InputError("it has a header but no data")
     width = max(map(len, rows.cells))
     _require_no_overflow(rows, names, width)

@@ -26,7 +26,7 @@ def run_counts(sizes: Sizes, most_runs: int, closed: bool) -> list[int]:
     for size in sizes:
         blocks = min(size, most_runs)
         # Times blocks!, which makes every C(size - 1, j - 1) / j! whole.
-        coefficients = [fmpz(0), fmpz.fac_ui(blocks)]
+        coefficients = [fmpz(0), fmpz(math.factorial(blocks))]
         for j in range(1, blocks):
             coefficients.append(coefficients[-1] * (size - j) // (j * (j + 1)))
         factors.append(fmpz_poly(coefficients))

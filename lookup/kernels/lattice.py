@@ -32,11 +32,11 @@ class Lattice:
         """The values that i can have on diagonal k."""
         return range(max(0, k - self.n), min(k, self.m) + 1)
 
-    def gap(self, k: int, i: Whole) -> Whole:
+    def gap(self, k: Whole, i: Whole) -> Whole:
         """d at a node."""
         return self.period * i - self.b * k
 
-    def cost(self, k: int, i: Whole) -> Whole:
+    def cost(self, k: int, i: int) -> int:
         return (self.gap(k, i) ** 2 - self.least_square(k)) // self.spacing
 
     def least_square(self, k: int) -> int:

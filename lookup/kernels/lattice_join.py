@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from lookup.kernels.lattice_walk import Diagonal, Paths, walk
-from lookup.kernels.lattice_window import Route
+from lookup.kernels.lattice_walk import ABOVE, BELOW, Diagonal, Paths, walk
+from lookup.kernels.lattice_window import Cuts, Route
 from lookup.null import GREATER, LESS
 
 #: Counting a path as 2^-1000 lets a double hold half-way counts up to 2^2000.
@@ -17,39 +17,39 @@ SCALE_BITS = 1000
 class Halves:
     """The paths to the middle of the lattice from each end. Answers for levels in `window`."""
 
-    def __init__(self, route: Route, window: range, dtype: type, scaled: bool) -> None:
-        self.window, self._scaled = window, scaled
+    def __init__(self, route: Route, walks: list[Cuts], window: range, one: Paths) -> None:
+        """`one` holds the count of a single path: 1, or for large doubles 2^-SCALE_BITS."""
+        self.window, self._scaled = window, one[0] != 1
         lattice = route.lattice
-        one = np.array([2.0**-SCALE_BITS if scaled else 1], dtype)
-        forward, backward = route.cuts(window)
         if route.reversible:  # both halves are the same walk, one a step longer if N is odd
-            last = walk(lattice, backward, one, keep=1 + len(backward) - len(forward))
-            self._first, self._second = last[0], last[-1]
+            last = walk(lattice, walks[0], one, keep=1 + lattice.pooled % 2)
+            first, second = last[0], last[-1]
         else:
-            (self._first,) = walk(lattice, forward, one, keep=1)
-            (self._second,) = walk(lattice, backward, one, keep=1)
-        self._first_between = _between_totals(self._first)
-        self._second_between = _between_totals(self._second)[::-1]
-        self._running: tuple[str, dict[int, Paths]] = ("", {})
-
-        width = len(self._first.below)
+            (second,), (first,) = (walk(lattice, cuts, one, keep=1) for cuts in walks)
+        # Node i of the first half is node m - i of the second.
+        self._first = first.collapsed, _between_totals(first)
+        self._second = second.collapsed[:, ::-1], _between_totals(second)[::-1]
+        bases = first.cuts.start[first.stop] + second.cuts.start[second.stop, ::-1]
+        bases -= first.cuts.course.cost[first.stop]  # which both halves have counted
         # Nodes with arrays in both halves, and the level at which their first entries meet.
         self._shared = {
-            node: (paths, other, self._base(node, width - 1 - node))
-            for node, paths in self._first.between.items()
-            if (other := self._second.between.get(width - 1 - node)) is not None
+            node: (paths, second.between[lattice.m - node], int(bases[node]))
+            for node, paths in first.between.items()
+            if lattice.m - node in second.between
         }
-
-    def _base(self, node: int, opposite: int) -> int:
-        first, second = self._first.cut, self._second.cut
-        return int(first.start[node] + second.start[opposite] - first.stage.cost[node])
+        self._twice = set()
+        if lattice.m == lattice.n:  # a node's mirror image would only repeat its work
+            k = first.cuts.course.diagonals[first.stop]
+            self._twice = {node for node in self._shared if 2 * node < k}
+            self._shared = {node: both for node, both in self._shared.items() if 2 * node <= k}
+        self._running: tuple[str, dict[int, Paths]] = ("", {})
 
     def count(self, side: str, level: int) -> Fraction:
         """The paths at `level` or beyond it on that side."""
-        first, second = self._first, self._second
-        everything = (second.below + second.above)[::-1] + self._second_between
-        sure, other = (first.below, second.below) if side == LESS else (first.above, second.above)
-        total = self._dot(sure, everything) + self._dot(self._first_between, other[::-1])
+        (own, own_between), (other, other_between) = self._first, self._second
+        sure = BELOW if side == LESS else ABOVE
+        total = self._dot(own[sure], other[BELOW] + other[ABOVE] + other_between)
+        total += self._dot(own_between, other[sure])
         running = self._running_sums(side)
         for node, (paths, partner, base) in self._shared.items():
             reach = level - base  # the sum of the two positions that makes `level`
@@ -60,12 +60,12 @@ class Halves:
             # Entries before `partial` pair with all of the partner, the rest with a part of it.
             partial, end = max(0, reach - len(partner) + 1), min(len(paths), reach + 1)
             sums = running[node]
-            if partial:
-                total += self._dot(paths[:partial].sum(keepdims=True), sums[-1:])
+            here = self._dot(paths[:partial].sum(keepdims=True), sums[-1:])
             if partial < end:
-                total += self._dot(
+                here += self._dot(
                     paths[partial:end], sums[reach - end + 1 : reach - partial + 1][::-1]
                 )
+            total += 2 * here if node in self._twice else here
         return total
 
     def attained(self, side: str, level: int) -> int | None:
@@ -109,7 +109,7 @@ def _number(value: Any) -> Any:
 
 
 def _between_totals(diagonal: Diagonal) -> Paths:
-    totals = np.zeros_like(diagonal.below)
+    totals = np.zeros_like(diagonal.collapsed[0])
     for node, paths in diagonal.between.items():
         totals[node] = paths.sum()
     return totals
@@ -117,6 +117,8 @@ def _between_totals(diagonal: Diagonal) -> Paths:
 
 def _cumsum(paths: Paths) -> Paths:
     """Running sums in two tiers, so that rounding grows with the root of the length."""
+    if paths.dtype != float:
+        return np.asarray(np.cumsum(paths))
     side = math.isqrt(len(paths)) + 1
     sums = np.zeros((side, side), paths.dtype)
     sums.ravel()[: len(paths)] = paths

@@ -11,6 +11,7 @@ from lookup.cost import Cost
 from lookup.family import multinomial_bits
 from lookup.kernels.lattice import Lattice
 from lookup.kernels.lattice_join import SCALE_BITS, Halves
+from lookup.kernels.lattice_walk import Paths
 from lookup.kernels.lattice_window import Route, planning_cost
 from lookup.kernels.limiting import LimitingTails
 from lookup.null import GREATER, LESS, Boundary, Null
@@ -27,8 +28,8 @@ class LatticeTails(Null):
     """
 
     def __init__(self, lattice: Lattice, limit: Cost, blocks: Sequence[int] | None = None) -> None:
-        self._lattice, self._limit = lattice, limit
-        planning_cost(lattice).require_within(limit)
+        self._lattice = lattice = Lattice(*sorted((lattice.m, lattice.n)))
+        self._limit = limit
         self._bits = multinomial_bits((lattice.m, lattice.n))
         if lattice.pooled > _LONGEST_WALK or self._bits > 4 * SCALE_BITS:
             raise TooLargeError("the lattice is too large for any limit")
@@ -37,13 +38,14 @@ class LatticeTails(Null):
         self.error = Fraction(0 if self._total < 2**64 else 1, 10**11)
         self._halves: Halves | None = None
         super().__init__(
-            range(int(self._route.forward[-1].greatest[0]) + 1) if blocks else lattice.u_grid()
+            range(int(self._route.forward.greatest[-1, -1]) + 1) if blocks else lattice.u_grid()
         )
 
     @cached_property
     def _route(self) -> Route:
+        planning_cost(self._lattice, len(self._blocks)).require_within(self._limit)
         route = Route(self._lattice, self._blocks)
-        middle = route.forward[route.meeting].k
+        middle = route.forward.diagonals[route.meeting]
         half = max(middle, self._lattice.pooled - middle)
         if self._most_orders(half) > 2**2020 or self._most_orders(max(self._blocks)) > 2**1020:
             raise TooLargeError("its counts are too large for any limit")
@@ -61,23 +63,26 @@ class LatticeTails(Null):
 
     def exact_tail(self, side: str, x: int) -> Fraction:
         level = self.grid.index(x)
-        window = range(level, level + 1)
-        self._route.cost(window, exact=True).require_within(self._limit)
-        return Halves(self._route, window, object, scaled=False).count(side, level) / self._total
+        halves = self._joined(range(level, level + 1), np.array([1], object))
+        return halves.count(side, level) / self._total
 
     def _walk(self, window: range) -> None:
-        self._route.cost(window, exact=False).require_within(self._limit)
         self._halves = None  # free the last walk first
-        dtype = np.float64 if self.error else np.uint64
-        self._halves = Halves(self._route, window, dtype, scaled=self._bits > SCALE_BITS)
+        one = 2.0**-SCALE_BITS if self._bits > SCALE_BITS else 1
+        self._halves = self._joined(window, np.array([one], float if self.error else np.uint64))
+
+    def _joined(self, window: range, one: Paths) -> Halves:
+        walks = self._route.cuts(window)
+        self._route.cost(walks, exact=one.dtype == object).require_within(self._limit)
+        return Halves(self._route, walks, window, one)
 
     def t_at(self, level: int) -> Fraction:
         return self._least_t + self._lattice.t_from_s(self._lattice.spacing * level)
 
     @cached_property
     def _least_t(self) -> Fraction:
-        stages = self._route.forward
-        least = sum(stage.step * self._lattice.least_square(stage.k) for stage in stages)
+        stops = zip(self._blocks, self._route.forward.diagonals[1:], strict=True)
+        least = sum(size * self._lattice.least_square(k) for size, k in stops)
         return self._lattice.t_from_s(least)
 
     def guess(self, side: str, alpha: Fraction) -> float:
@@ -98,7 +103,7 @@ class LatticeTails(Null):
             stop = min(len(self.grid), math.ceil(1.3 * window.stop))
 
     def boundary_cost(self, side: str, alpha: Fraction) -> Cost:
-        return self._route.cost(range(self._first_stop(side, alpha)), exact=False)
+        return self._route.cost(self._route.cuts(range(self._first_stop(side, alpha))), exact=False)
 
     def _first_stop(self, side: str, alpha: Fraction) -> int:
         level = (self.guess(side, alpha) - self.grid[0]) / self.grid.step

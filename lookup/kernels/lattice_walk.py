@@ -1,7 +1,6 @@
 """Half a walk over the lattice, keeping only the partial sums that a window needs."""
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,104 +9,127 @@ from numpy.typing import NDArray
 
 from lookup import progress
 from lookup.kernels.lattice import Lattice
-from lookup.kernels.lattice_window import Cut, moves
+from lookup.kernels.lattice_window import Cuts
 
 Paths = NDArray[Any]  # counts of paths: uint64, scaled doubles or Python integers
+
+BELOW, ABOVE = 0, 1
+_sum = np.add.reduce
 
 
 @dataclass
 class Diagonal:
-    """The paths that reach each node of a stage. Nodes go by their position in it."""
+    """The paths that reach each node i of a stop."""
 
-    cut: Cut
-    below: Paths
-    above: Paths
-    between: dict[int, Paths]  # by partial sum, from cut.start on
+    cuts: Cuts
+    stop: int
+    collapsed: Paths  # a row for BELOW and one for ABOVE
+    between: dict[int, Paths]  # by partial sum, from the node's start on
 
 
-def walk(lattice: Lattice, cuts: list[Cut], one: Paths, keep: int) -> list[Diagonal]:
+def walk(lattice: Lattice, cuts: Cuts, one: Paths, keep: int) -> list[Diagonal]:
     """Walk through `cuts`, counting a path as `one[0]`. Returns the last `keep` diagonals."""
-    diagonal = Diagonal(cuts[0], np.zeros_like(one), np.zeros_like(one), {0: one})
-    kept = []
-    for done, cut in enumerate(cuts[1:], start=1):
-        progress.report(done / len(cuts))
-        wanted = len(cuts) - done < keep
+    diagonal = Diagonal(cuts, 0, np.zeros((2, lattice.m + 1), one.dtype), {0: one})
+    stops, kept = len(cuts.length), []
+    for stop in range(1, stops):
+        progress.report(stop / stops)
+        wanted = stops - stop < keep
         if wanted:
             kept.append(diagonal)
-        diagonal = _advance(diagonal, cut, lattice.m == lattice.n, release=not wanted)
+        diagonal = _advance(lattice, diagonal, release=not wanted)
     return [*kept, diagonal]
 
 
-def _advance(last: Diagonal, cut: Cut, mirrored: bool, release: bool) -> Diagonal:
-    stage, dtype = cut.stage, last.below.dtype
-    width = len(stage.nodes)
-    new = Diagonal(cut, np.zeros(width, dtype), np.zeros(width, dtype), {})
-    orders = {}  # the ways to order a step, by how many of its values are of the m-sample
-    for taken, sources, targets in moves(last.cut.stage.nodes, stage.nodes, stage.step):
-        orders[taken] = dtype.type(math.comb(stage.step, taken))
-        new.below[targets] += orders[taken] * last.below[sources]
-        new.above[targets] += orders[taken] * last.above[sources]
+def _advance(lattice: Lattice, last: Diagonal, release: bool) -> Diagonal:
+    cuts, stop = last.cuts, last.stop + 1
+    k, step = cuts.course.diagonals[stop], cuts.course.steps[last.stop]
+    nodes = lattice.nodes(k)
+    # The ways to order a step, by how many of its values are of the m-sample.
+    orders = [math.comb(step, taken) for taken in range(min(step, lattice.m) + 1)]
+    new = Diagonal(cuts, stop, np.zeros(last.collapsed.shape, last.collapsed.dtype), {})
+    for taken, ways in enumerate(orders):
+        least = max(taken, nodes.start)
+        arriving = last.collapsed[:, least - taken : lattice.m + 1 - taken]
+        new.collapsed[:, least:] += _times(ways, arriving)
     if not last.between:
         return new
 
-    offset = stage.nodes.start - last.cut.stage.nodes.start
-    first, final = min(last.between), max(last.between)
-    end = min(final + stage.step - offset + 1, (width + 1) // 2 if mirrored else width)
-    source_starts = last.cut.start.tolist()
-    wholes: dict[int, Any] = {}
-
-    def arrivals(node: int) -> Iterator[tuple[int, Paths]]:
-        """What stays between the cuts, from each source. The rest goes to the collapsed counts."""
-        cost, low, high = int(stage.cost[node]), int(cut.below[node]), int(cut.above[node])
-        for source in range(max(first, node + offset - stage.step), min(final, node + offset) + 1):
-            paths = last.between.get(source)
-            if paths is None:
-                continue
-            ways, start = orders[node + offset - source], source_starts[source] + cost
-            if start >= high or start + len(paths) <= low:
-                if source not in wholes:
-                    wholes[source] = paths.sum()
-                (new.above if start >= high else new.below)[node] += ways * wholes[source]
-                continue
-            if start + len(paths) > high:
-                new.above[node] += ways * paths[high - start :].sum()
-                paths = paths[: high - start]
-            if start < low:
-                new.below[node] += ways * paths[: low - start].sum()
-                paths, start = paths[low - start :], low
-            yield start - int(cut.start[node]), paths if ways == 1 else ways * paths
-
-    for node in range(max(0, first - offset), end):
-        paths = _added(arrivals(node), int(cut.length[node]))
-        if paths is not None:
-            new.between[node] = paths
-        if release:  # so that the allocator hands the same memory, still in cache, to the next node
-            last.between.pop(node + offset - stage.step, None)
+    mirrored = lattice.m == lattice.n  # then node i is node k - i, and only half need work
+    end = min(max(last.between) + step, k // 2 if mirrored else nodes[-1])
+    _move_arrays(last, new, range(max(min(last.between), nodes.start), end + 1), orders, release)
     if mirrored:
-        half = width // 2
-        new.below[width - half :] = new.below[:half][::-1]
-        new.above[width - half :] = new.above[:half][::-1]
-        new.between |= {width - 1 - node: paths for node, paths in new.between.items()}
+        half = len(nodes) // 2
+        upper, lower = slice(nodes.stop - half, nodes.stop), slice(nodes.start, nodes.start + half)
+        new.collapsed[:, upper] = new.collapsed[:, lower][:, ::-1]
+        new.between |= {k - node: paths for node, paths in new.between.items()}
     return new
 
 
-def _added(pieces: Iterator[tuple[int, Paths]], length: int) -> Paths | None:
-    """The sum of arrays placed at offsets. The first two, often all there are, take one pass."""
-    first = next(pieces, None)
-    if first is None:
-        return None
-    second = next(pieces, (first[0], first[1][:0]))
-    (a, early), (b, late) = (first, second) if first[0] <= second[0] else (second, first)
-    early_end, late_end = a + len(early), b + len(late)
-    both_end = max(b, min(early_end, late_end))
-    total = np.empty(length, early.dtype)
-    total[:a] = 0
-    total[a : min(b, early_end)] = early[: b - a]
-    total[early_end:b] = 0
-    np.add(early[b - a : both_end - a], late[: both_end - b], out=total[b:both_end])
-    longer = early[both_end - a :] if early_end > late_end else late[both_end - b :]
-    total[both_end : both_end + len(longer)] = longer
-    total[both_end + len(longer) :] = 0
-    for start, paths in pieces:
-        total[start : start + len(paths)] += paths
+def _move_arrays(
+    last: Diagonal, new: Diagonal, nodes: range, orders: list[int], release: bool
+) -> None:
+    """Carry each array to the nodes that it reaches. What leaves the cuts there collapses."""
+    cuts, stop, sources = new.cuts, new.stop, last.between
+    # Lists, because on a small lattice this loop is all overhead, and arrays subscript slowly.
+    source_starts, costs = cuts.start[stop - 1].tolist(), cuts.course.cost[stop].tolist()
+    lows, highs = cuts.below[stop].tolist(), cuts.above[stop].tolist()
+    starts, lengths = cuts.start[stop].tolist(), cuts.length[stop].tolist()
+    below, above = new.collapsed
+    wholes: dict[int, Any] = {}
+    for node in nodes:
+        low, high, pieces = lows[node], highs[node], []
+        for taken, ways in enumerate(orders):
+            source = node - taken
+            paths = sources.get(source)
+            if paths is None:
+                continue
+            start = source_starts[source] + costs[node]
+            end = start + len(paths)
+            if start >= high or end <= low:
+                if source not in wholes:
+                    wholes[source] = _sum(paths)
+                (above if start >= high else below)[node] += _times(ways, wholes[source])
+                continue
+            if end > high:
+                above[node] += _times(ways, _sum(paths[high - start :]))
+                paths = paths[: high - start]
+            if start < low:
+                below[node] += _times(ways, _sum(paths[: low - start]))
+                paths, start = paths[low - start :], low
+            pieces.append((start - starts[node], ways, paths))
+        if pieces:
+            new.between[node] = _added(pieces, lengths[node])
+        if release:  # so that the allocator hands the same memory, still in cache, to the next node
+            sources.pop(node - len(orders) + 1, None)
+
+
+def _times(ways: int, paths: Any) -> Any:
+    if ways == 1:
+        return paths
+    return paths * (ways if isinstance(paths, int) else paths.dtype.type(ways))
+
+
+def _added(pieces: list[tuple[int, int, Paths]], length: int) -> Paths:
+    """The sum of arrays, each with its offset and weight. No array is changed once it is made."""
+    a, ways, first = pieces[0]
+    if len(pieces) == 1 and ways == 1 and len(first) == length:
+        return first
+    if len(pieces) == 2 and ways == pieces[1][1] == 1:
+        # The usual untied node: two arrays that overlap and cover it. That takes a single pass.
+        b, _, second = pieces[1]
+        if b < a:
+            a, b, first, second = b, a, second, first
+        first_end, second_end = a + len(first), b + len(second)
+        if a == 0 and b <= first_end and length in (first_end, second_end):
+            both = first_end if first_end < second_end else second_end
+            total = np.empty(length, first.dtype)
+            if b:
+                total[:b] = first[:b]
+            np.add(first[b:both], second[: both - b], total[b:both])
+            if both < length:
+                total[both:] = first[both:] if first_end == length else second[both - b :]
+            return total
+    total = np.zeros(length, first.dtype)
+    for start, ways, paths in pieces:
+        total[start : start + len(paths)] += _times(ways, paths)
     return total

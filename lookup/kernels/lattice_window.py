@@ -3,11 +3,14 @@
 A walk answers for the levels in a *window*. At a node, a partial sum is *above* if even the
 cheapest way on ends past the window, and *below* if even the dearest way on ends short of it.
 Each of those collapses to one number, and only the sums in between need an array.
+
+A walk stops on a diagonal after each value, or each block of tied values. The matrices here have
+a row for each stop and a column for each i from 0 to m, where m is the smaller size.
 """
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import accumulate, pairwise
+from itertools import accumulate
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,112 +23,93 @@ Levels = NDArray[np.int64]
 _FAR = 1 << 60
 
 
+class Course:
+    """The stops from one corner to the other, and the partial sums that can reach each node."""
+
+    def __init__(self, lattice: Lattice, steps: Sequence[int], weights: Sequence[int]) -> None:
+        self.steps = steps
+        self.diagonals = [0, *accumulate(steps)]
+        k, i = np.array(self.diagonals)[:, None], np.arange(lattice.m + 1)
+        self.exists = (i <= k) & (k - i <= lattice.n)
+        squares = np.where(self.exists, lattice.gap(k, i) ** 2, _FAR)
+        levels = (squares - squares.min(axis=1, keepdims=True)) // lattice.spacing
+        self.cost: Levels = levels * self.exists * np.array([0, *weights])[:, None]
+
+        # The greatest is held negated, so that one minimum serves both.
+        signed = np.stack((self.cost, -self.cost), axis=1)
+        bounds = np.full(signed.shape, _FAR)
+        bounds[0, :, 0] = 0
+        for last, new, own, step in zip(bounds, bounds[1:], signed[1:], steps, strict=False):
+            new[:] = last
+            for taken in range(1, min(step, lattice.m) + 1):
+                np.minimum(new[:, taken:], last[:, :-taken], out=new[:, taken:])
+            new += own
+        self.least: Levels = bounds[:, 0]  # with the node's own cost
+        self.greatest: Levels = -bounds[:, 1]
+
+
 @dataclass(frozen=True)
-class Stage:
-    """A diagonal on which a walk stops. The arrays have an entry for each of `nodes`."""
+class Cuts:
+    """The first stops of a course. Sums under `below`, and from `above` on, collapse."""
 
-    k: int
-    step: int  # the pooled values passed since the last stop: 1, or a block of ties
-    nodes: range
-    cost: Levels
-    least: Levels  # the least partial sum at the node, its own cost included
-    greatest: Levels
-
-
-@dataclass(frozen=True)
-class Cut:
-    """A stage seen through a window: sums under `below` and from `above` on collapse."""
-
-    stage: Stage
+    course: Course
     below: Levels
     above: Levels
     start: Levels  # a node's array holds the sums from here ...
     length: Levels  # ... and has this many entries, maybe none
 
+    @classmethod
+    def of(cls, course: Course, opposite: Course, stops: int, window: range) -> "Cuts":
+        own = course.cost[:stops]
+        below = window.start - (opposite.greatest[::-1, ::-1][:stops] - own)
+        above = window.stop - (opposite.least[::-1, ::-1][:stops] - own)
+        start = np.maximum(course.least[:stops], below)
+        length = np.minimum(course.greatest[:stops] + 1, above) - start
+        return cls(course, below, above, start, np.maximum(length, 0) * course.exists[:stops])
+
 
 class Route:
-    """The stages from each end of the lattice, and the one where the two walks meet."""
+    """The courses from each corner of the lattice, and the stop where the two walks meet."""
 
     def __init__(self, lattice: Lattice, blocks: Sequence[int]) -> None:
         self.lattice = lattice
         self.reversible = max(blocks) == 1
         # Each tied value adds the square at the end of its block (Anderson's equation 3).
-        self.forward = _stages(lattice, blocks, blocks)
-        self.backward = (
-            self.forward
-            if self.reversible
-            else _stages(lattice, blocks[::-1], [*blocks[-2::-1], 0])
-        )
-        self.meeting = min(
-            range(len(self.forward)), key=lambda s: abs(2 * self.forward[s].k - lattice.pooled)
-        )
+        self.forward = self.backward = Course(lattice, blocks, blocks)
+        if not self.reversible:
+            self.backward = Course(lattice, blocks[::-1], [*blocks[-2::-1], 0])
+        self.meeting = int(np.argmin(np.abs(2 * np.array(self.forward.diagonals) - lattice.pooled)))
 
-    def cuts(self, window: range) -> tuple[list[Cut], list[Cut]]:
-        """The forward and the backward stages up to the meeting, cut to the window."""
-        steps_back = len(self.forward) - self.meeting
-        backward = _cuts(self.backward[:steps_back], self.forward, window)
+    def cuts(self, window: range) -> list[Cuts]:
+        """The backward walk, then the forward one. Untied, that is a part of the backward one."""
+        stops_back = len(self.forward.diagonals) - self.meeting
+        backward = Cuts.of(self.backward, self.forward, stops_back, window)
         if self.reversible:
-            return backward[: self.meeting + 1], backward
-        return _cuts(self.forward[: self.meeting + 1], self.backward, window), backward
+            return [backward]
+        return [backward, Cuts.of(self.forward, self.backward, self.meeting + 1, window)]
 
-    def cost(self, window: range, exact: bool) -> Cost:
+    def cost(self, walks: list[Cuts], exact: bool) -> Cost:
         """An estimate for the walks, in Python integers if `exact` and else in machine words."""
-        forward, backward = self.cuts(window)
         share = 0.5 if self.lattice.m == self.lattice.n else 1
-        moves = entries = widest = 0.0
-        for cuts in [backward] if self.reversible else [forward, backward]:
-            for source, target in pairwise(cuts):
-                step, alive = target.stage.step, np.count_nonzero(target.length)
-                moves += share * np.count_nonzero(source.length) * (step + 1) + step
-                reads = float(source.length.sum()) * min(step + 1, alive + 1)
-                entries += share * (reads * (0.5 if step == 1 else 1) + 0.5 * target.length.sum())
-                widest = max(widest, share * float(source.length.sum() + target.length.sum()))
-        joined = float(forward[-1].length.sum() + backward[-1].length.sum())
-        seconds, width = (6e-8, 48 + self.lattice.pooled / 12) if exact else (1.2e-9, 8)
+        moves = entries = widest = joined = 0.0
+        for cuts in walks:
+            held, alive = cuts.length.sum(axis=1, dtype=float), np.count_nonzero(cuts.length, 1)
+            fan = np.minimum(cuts.course.steps[: len(held) - 1], self.lattice.m) + 1
+            # A tied block weights each array before adding it, which triples the traffic.
+            passes = np.where(fan > 2, 1.5 * np.minimum(fan, alive[1:] + 1), 0.5)
+            passes += 0 if self.reversible else 1
+            moves += share * float(np.sum((alive[:-1] + 2) * fan))
+            entries += share * float(np.sum(held[:-1] * passes + 0.5 * held[1:]))
+            widest = max(widest, share * float(np.max(held[:-1] + held[1:], initial=0)))
+            joined += held[-1] * 2 / len(walks)
+        seconds, width = (6e-8, 48 + self.lattice.pooled / 12) if exact else (2e-9, 8)
         return Cost(
-            4e-6 * moves + seconds * (entries + 4 * joined),
+            6e-6 * moves + seconds * (entries + 4 * joined),
             width * max(widest, (share + 0.6) * joined),
         )
 
 
-def planning_cost(lattice: Lattice) -> Cost:
+def planning_cost(lattice: Lattice, stops: int) -> Cost:
     """The work of making a Route, known before making it."""
-    nodes = (lattice.m + 1) * (lattice.n + 1)
-    return Cost(1e-4 * lattice.pooled + 3e-8 * nodes, 80.0 * nodes + 2000 * lattice.pooled)
-
-
-def _stages(lattice: Lattice, steps: Sequence[int], weights: Sequence[int]) -> list[Stage]:
-    zero = np.zeros(1, np.int64)
-    stages = [Stage(0, 0, range(1), zero, zero, zero)]
-    for k, step, weight in zip(accumulate(steps), steps, weights, strict=True):
-        last, nodes = stages[-1], lattice.nodes(k)
-        least, greatest = np.full(len(nodes), _FAR), np.zeros(len(nodes), np.int64)
-        for _, sources, targets in moves(last.nodes, nodes, step):
-            np.minimum(least[targets], last.least[sources], out=least[targets])
-            np.maximum(greatest[targets], last.greatest[sources], out=greatest[targets])
-        cost = weight * lattice.cost(k, np.arange(nodes.start, nodes.stop, dtype=np.int64))
-        stages.append(Stage(k, step, nodes, cost, least + cost, greatest + cost))
-    return stages
-
-
-def moves(sources: range, targets: range, step: int) -> list[tuple[int, slice, slice]]:
-    """For each number of the step's values that can come from the m-sample: the nodes linked."""
-    found = []
-    for taken in range(max(0, targets[0] - sources[-1]), min(step, targets[-1] - sources[0]) + 1):
-        start = max(sources.start + taken, targets.start)
-        stop = min(sources.stop + taken, targets.stop)
-        origin = sources.start + taken
-        linked = slice(start - targets.start, stop - targets.start)
-        found.append((taken, slice(start - origin, stop - origin), linked))
-    return found
-
-
-def _cuts(stages: list[Stage], opposite: list[Stage], window: range) -> list[Cut]:
-    cuts = []
-    for stage, rest in zip(stages, reversed(opposite), strict=False):
-        below = window.start - (rest.greatest[::-1] - stage.cost)
-        above = window.stop - (rest.least[::-1] - stage.cost)
-        start = np.maximum(stage.least, below)
-        length = np.maximum(np.minimum(stage.greatest + 1, above) - start, 0)
-        cuts.append(Cut(stage, below, above, start, length))
-    return cuts
+    nodes = (lattice.m + 1) * (stops + 1)
+    return Cost(2e-5 * lattice.pooled + 1e-7 * nodes, 120.0 * nodes)

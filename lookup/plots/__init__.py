@@ -21,6 +21,7 @@ _STYLE: dict[Any, Any] = {
     "axes.spines.top": False,
     "axes.spines.right": False,
     "legend.frameon": False,
+    "legend.fontsize": "small",
     "axes.titlesize": "medium",
 }
 
@@ -66,6 +67,7 @@ def save_test(
     """`name` and `arguments` are the test and its own options, as `lookup test` took them."""
     picture = null.of_result(result, samples, tables, arguments.get("correction", True))
     with _figure(path, 11.5) as figure:
-        left, right = figure.subfigures(1, 2)
+        halves = figure.add_gridspec(1, 2)
+        left, right = figure.add_subfigure(halves[0]), figure.add_subfigure(halves[1])
         data.draw(left.add_subplot(), name, samples, arguments)
         null.draw(right.add_subplot(), picture, alpha, result.alternative, result)

@@ -120,6 +120,7 @@ def draw(
             axes.axvspan(edge, end, color="#D55E00", alpha=0.08, linewidth=0)
     grouped = " (values grouped)" if group > 1 else ""
     axes.set(title=picture.title, xlabel=picture.axis, ylabel=f"probability{grouped}", xlim=limits)
+    axes.set_ylim(bottom=0)
     if picture.axis != "T":
         axes.locator_params(axis="x", integer=True)
     axes.figure.legend(loc="outside lower center", ncols=2)
@@ -127,7 +128,8 @@ def draw(
 
 def _observed(axes: "Axes", result: Result) -> None:
     p = precise.printable(result.pvalue, result.logpvalue)
-    label = f"observed {result.statistic:.7g}, p = {p:.3g} ({result.method})"
+    shown = f"{result.statistic:.4g}" if isinstance(result, CvmResult) else result.statistic
+    label = f"observed {shown}, p = {p:.3g} ({result.method})"
     axes.axvline(result.statistic, color="black", label=label)
     if len(set(result.statistic_range)) > 1:
         axes.axvspan(*result.statistic_range, color="black", alpha=0.08, label="range over ties")

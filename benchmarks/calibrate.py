@@ -1,0 +1,50 @@
+"""Compare each kernel's cost estimate with its measured time and memory, each in a new process."""
+
+import sys
+from fractions import Fraction
+
+from measure import watched
+
+from lookup.cost import Cost
+from lookup.families import FAMILIES
+
+WHOLE = [
+    ("runs", (30_000, 30_000)),
+    ("runs", (1000, 1000, 1000)),
+    ("runs", (4000, 4000, 4000)),
+    ("runs", (300,) * 30),
+    ("runs", (10**6, 1500, 1500)),
+    ("necklace", (2000, 2000, 2000)),
+    ("rosenbaum", (30_000, 30_000)),
+    ("rosenbaum", (3_000_000, 5)),
+    ("cvm", (40, 39)),
+    ("cvm", (50, 49)),
+    ("cvm", (120, 120)),
+    ("cvm", (10, 501)),
+]
+ONE_TAIL = [(100, 99), (140, 139), (500, 500), (800, 800), (300, 200), (30, 601), (5, 2001)]
+SCRIPT = """
+import time, numpy, flint, lookup
+tables = lookup.Tables(stored=False, max_seconds=1e9, max_gigabytes=1e9)
+started = time.perf_counter()
+{}
+print(time.perf_counter() - started)
+"""
+
+
+def compare(name, estimate, work, idle):
+    _, memory, printed = watched([sys.executable, "-c", SCRIPT.format(work)], pause=0.01)
+    measured = Cost(float(printed), memory - idle)
+    ratios = f"{measured.seconds / estimate.seconds:.2f}, {measured.memory / estimate.memory:.2f}"
+    print(f"{name[:40]:42}estimated {estimate!s:24}measured {measured!s:24}ratios {ratios}")
+
+
+if __name__ == "__main__":
+    idle = watched([sys.executable, "-c", SCRIPT.format("time.sleep(0.1)")], pause=0.01)[1]
+    for test, sizes in WHOLE:
+        work = f"tables.distribution({test!r}, {sizes})"
+        compare(f"{test} {sizes}", FAMILIES[test].cost(sizes), work, idle)
+    for sizes in ONE_TAIL:
+        tails = FAMILIES["cvm"].tails(sizes, Cost(1e9, 1e18))
+        work = f"tables.critical('cvm', {sizes}, 0.05)"
+        compare(f"cvm {sizes} at 5%", tails.boundary_cost("greater", Fraction(1, 20)), work, idle)
