@@ -71,4 +71,4 @@ def multinomial_bits(sizes: Sizes) -> float:
 
 def counts_cost(points: float, bits: float) -> Cost:
     """The work of making, summing and holding `points` integers of up to `bits` bits."""
-    return Cost(2e-5 + points * (8e-7 + 3e-10 * bits), points * (200 + bits / 3))
+    return Cost(2e-5 + points * (1.5e-6 + 8e-10 * bits), points * (210 + bits / 4))

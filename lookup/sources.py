@@ -18,7 +18,7 @@ from lookup_db.layout import LEVELS, Region
 Answer = TypeVar("Answer")
 
 #: A distribution this cheap is computed whole and cached, even for a single p-value.
-_CHEAP_SECONDS = 0.01
+_CHEAP_SECONDS = 0.02
 
 
 class Sources:

@@ -82,7 +82,7 @@ def _tails_alone(task: Task) -> Null | None:
 def estimate(task: Task) -> Estimate:
     test, sizes = task.key
     family, bits = FAMILIES[test], multinomial_bits(sizes)
-    seconds, file_bytes = 6e-4, 28.0 * REGIONS_EACH + bits / 3
+    seconds, file_bytes = 9e-4, 28.0 * REGIONS_EACH + bits / 3
     if tails := _tails_alone(task):
         walk = tails.boundary_cost(GREATER, min(LEVELS) * Fraction(1, 2))
         seconds += 0.2 + 3 * walk.seconds + 3e-11 * bits**2  # the last is for the exact total

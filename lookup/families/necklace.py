@@ -36,7 +36,7 @@ class Necklace(Circular):
 
     def cost(self, sizes: Sizes) -> Cost:
         parts = [CIRCULAR.cost(part) for _, _, part in self.symmetries(sizes)]
-        return Cost(sum(part.seconds for part in parts), 1.5 * parts[0].memory)
+        return Cost(sum(part.seconds for part in parts), 1.2 * parts[0].memory)
 
     def total(self, sizes: Sizes) -> int:
         terms = self.symmetries(sizes)

@@ -55,5 +55,7 @@ def cost(sizes: Sizes, most_runs: int) -> Cost:
     scale_bits = sum(math.lgamma(min(size, most_runs) + 1) for size in sizes) / math.log(2)
     cut_bits = min(sum(sizes), most_runs * math.log2(sum(sizes)))
     volume = most_runs * (scale_bits + cut_bits + multinomial_bits(sizes))
-    seconds = 3e-5 + 4e-6 * most_runs + 2.4e-10 * volume * math.log2(volume)
-    return Cost(seconds, 2 * volume + 300 * most_runs)
+    # With a dominant kind, multiplying by the power of 1 - x is as much work again.
+    products = 2 if most_runs < sum(sizes) else 1
+    seconds = 3e-5 + 6e-6 * most_runs + 3.9e-10 * products * volume * math.log2(volume)
+    return Cost(seconds, 0.65 * volume + 300 * most_runs)

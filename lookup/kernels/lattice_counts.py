@@ -78,6 +78,6 @@ def cost(lattice: Lattice) -> Cost:
     share = 0.5 if m == n else 1
     points = levels if bits > 200 else min(levels, 2**bits)
     result = counts_cost(points, bits)
-    walk = share * (m + 1) * (n + 1) * (6e-6 + 4e-10 * words)
-    memory = max(3 * share * (min(m, n) + 4) * words, 30 * words + result.memory)
-    return Cost(walk + 1e-7 * words + result.seconds, memory)
+    walk = share * (m + 1) * (n + 1) * (1e-5 + 1.25e-9 * words)
+    memory = max(3.6 * (min(m, n) + 4) * words, 30 * words + result.memory)
+    return Cost(walk + 5e-8 * words + result.seconds, memory)

@@ -102,7 +102,7 @@ class Route:
             entries += share * float(np.sum(held[:-1] * passes + 0.5 * held[1:]))
             widest = max(widest, share * float(np.max(held[:-1] + held[1:], initial=0)))
             joined += held[-1] * 2 / len(walks)
-        seconds, width = (6e-8, 48 + self.lattice.pooled / 12) if exact else (2e-9, 8)
+        seconds, width = (6e-8, 48 + self.lattice.pooled / 12) if exact else (3e-9, 8)
         return Cost(
             6e-6 * moves + seconds * (entries + 4 * joined),
             width * max(widest, (share + 0.6) * joined),

@@ -1,0 +1,91 @@
+"""Each statistic straight from its definition, by enumeration. Nothing here uses the product."""
+
+import csv
+import itertools
+from collections import Counter
+from fractions import Fraction
+from functools import cache
+from pathlib import Path
+
+
+def words(sizes):
+    """Every distinct order of sizes[0] zeros, sizes[1] ones, and so on."""
+    if not any(sizes):
+        yield ()
+    for kind, size in enumerate(sizes):
+        if size:
+            rest = (*sizes[:kind], size - 1, *sizes[kind + 1 :])
+            yield from ((kind, *word) for word in words(rest))
+
+
+def runs(word):
+    return 1 + sum(a != b for a, b in itertools.pairwise(word))
+
+
+def circular_runs(word):
+    return runs((*word, word[0])) - 1
+
+
+def outside(word):
+    inner = [i for i, kind in enumerate(word) if kind == 1]
+    return inner[0] + len(word) - 1 - inner[-1]
+
+
+def anderson_u(word):
+    """His equation 10."""
+    total = 0
+    for kind in 0, 1:
+        ranks = [rank for rank, each in enumerate(word, start=1) if each == kind]
+        total += len(ranks) * sum((rank - i) ** 2 for i, rank in enumerate(ranks, start=1))
+    return total
+
+
+def anderson_t(x, y):
+    """His equation 3."""
+
+    def cdf(sample, at):
+        return Fraction(sum(value <= at for value in sample), len(sample))
+
+    squares = sum((cdf(x, at) - cdf(y, at)) ** 2 for at in [*x, *y])
+    return Fraction(len(x) * len(y), (len(x) + len(y)) ** 2) * squares
+
+
+STATISTICS = {
+    "runs": runs,
+    "circular": circular_runs,
+    "necklace": circular_runs,
+    "rosenbaum": outside,
+    "cvm": anderson_u,
+}
+
+
+@cache
+def enumerated(test, sizes):
+    everything = words(sizes)
+    if test == "necklace":
+        everything = {min(w[i:] + w[:i] for i in range(len(w))) for w in everything}
+    return dict(sorted(Counter(map(STATISTICS[test], everything)).items()))
+
+
+def tail(counts, x, alternative):
+    total = sum(counts.values())
+    less = Fraction(sum(count for value, count in counts.items() if value <= x), total)
+    greater = Fraction(sum(count for value, count in counts.items() if value >= x), total)
+    return {"less": less, "greater": greater, "two-sided": min(1, 2 * less, 2 * greater)}[
+        alternative
+    ]
+
+
+def tie_breaks(samples):
+    """The pooled order of the samples, for every way to order the tied values."""
+    blocks = [
+        tuple(list(sample).count(value) for sample in samples)
+        for value in sorted(set(itertools.chain(*samples)))
+    ]
+    for parts in itertools.product(*(list(words(block)) for block in blocks)):
+        yield tuple(itertools.chain(*parts))
+
+
+def published(name, agrees="yes"):
+    with (Path(__file__).with_name("published") / f"{name}.csv").open() as file:
+        return [row for row in csv.DictReader(file) if agrees in (None, row["agrees"])]

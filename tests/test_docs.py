@@ -1,0 +1,91 @@
+"""The examples in the docs and in `--help` are true."""
+
+import doctest
+import re
+import shlex
+import shutil
+
+import click
+import duckdb
+import pandas as pd
+import pytest
+
+import lookup
+from lookup.cli import main
+from lookup_builder import plan
+from support import EXAMPLES, ROOT, run, run_json
+
+PAGES = [ROOT / "README.md", EXAMPLES / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", page.read_text(), re.DOTALL)
+
+
+def pages_with(language):
+    chosen = [page for page in PAGES if blocks(page, language)]
+    return pytest.mark.parametrize("page", chosen, ids=lambda page: page.name)
+
+
+@pytest.fixture(autouse=True)
+def beside_the_examples(tmp_path, monkeypatch):
+    shutil.copytree(EXAMPLES, tmp_path / "examples")
+    monkeypatch.chdir(tmp_path)
+
+
+@pages_with("pycon")
+def test_python(page):
+    assert doctest.testfile(str(page), module_relative=False, encoding="utf-8").failed == 0
+
+
+@pages_with("console")
+def test_commands(page):
+    for block in blocks(page, "console"):
+        command, printed = block.split("\n", 1)
+        assert run(*shlex.split(command)[2:]) == printed
+
+
+def test_the_first_command():
+    command, printed = (blocks(ROOT / "README.md", language)[0] for language in ("sh", "text"))
+    assert run(*command.split("bin/lookup")[1].split()) == printed
+
+
+def test_sql_recipes():
+    recipes = blocks(ROOT / "docs" / "sql.md", "sql")
+    with duckdb.connect(lookup.database_path(), read_only=True) as connection:
+        for recipe in recipes:
+            expected = re.findall(r"^-- (.*)", recipe, re.MULTILINE)
+            for rows in (
+                connection.execute(recipe).fetchall(),
+                map(dict.values, run_json("sql", recipe)),
+            ):
+                assert [", ".join(map(str, row)) for row in rows] == expected
+        readings = pd.read_csv("examples/readings.csv")
+        for machine, runs, p in connection.execute(recipes[-1]).fetchall():
+            found = lookup.runs_test(readings["reading"][readings["machine"] == machine])
+            assert (runs, p) == (found.statistic, f"{found.pvalue:.3g}")
+
+
+def test_the_example_plan(tmp_path):
+    (tmp_path / "plan.toml").write_text(blocks(ROOT / "docs" / "building.md", "toml")[0])
+    covered = plan.load("plan.toml").coverage()
+    assert (covered["circular", (33, 33, 33)], covered["cvm", (30, 60)]) == (True, False)
+
+
+@pytest.mark.parametrize("name", ["", *main.list_commands(click.Context(main))])
+def test_help_examples(name, small, monkeypatch):
+    examples = re.findall(r"^ +lookup (.*)", run(*name.split(), "--help"), re.MULTILINE)
+    assert len(examples) > 1
+    shutil.copy(small, "tables.duckdb")
+    if name in ("verify", "export"):  # the packaged file would take long
+        monkeypatch.setenv("LOOKUP_DB", str(small))
+    for example in examples:
+        assert run(*shlex.split(example), *["--dry-run"] * (name == "build"))
+
+
+def test_links():
+    for page in PAGES:
+        for target, anchor in re.findall(r"\]\(([^)#]+)#?([^)]*)\)", page.read_text()):
+            linked = page.parent / target
+            assert linked.exists(), (page, target)
+            assert not anchor or f"# {anchor}\n" in linked.read_text().lower(), (page, anchor)

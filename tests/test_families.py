@@ -1,0 +1,85 @@
+import itertools
+import math
+import random
+from fractions import Fraction
+
+import numpy as np
+import pytest
+from scipy import stats
+
+import oracles
+from lookup.families import FAMILIES
+from lookup.kernels import blocks
+from support import close
+
+PAIRS = list(itertools.product(range(1, 7), repeat=2))
+MORE = [(1, 1, 1), (1, 1, 7), (2, 2, 2), (1, 3, 4), (3, 3, 3), (2, 2, 8), (2, 4, 4), (2, 2, 2, 2)]
+MORE += [(1, 1, 2, 6), (1, 1, 1, 2, 2), (1, 1, 1, 1, 1, 2)]
+
+
+@pytest.mark.parametrize("test", oracles.STATISTICS)
+def test_counts_are_those_of_enumeration(tables, test):
+    for sizes in PAIRS + (MORE if FAMILIES[test].many_kinds else []):
+        found = tables.distribution(test, sizes)
+        assert dict(zip(found.support, found.counts, strict=True)) == oracles.enumerated(
+            test, sizes
+        )
+
+
+@pytest.mark.parametrize("test", FAMILIES)
+def test_counts_have_the_closed_form_total_range_and_moments(test):
+    family, rng = FAMILIES[test], random.Random(test)
+    for _ in range(25):
+        kinds = rng.randint(2, 5) if family.many_kinds else 2
+        factor = rng.choice([1, 1, 2, 3])
+        sizes = tuple(factor * rng.randint(1, 8 if test == "cvm" else 30) for _ in range(kinds))
+        counts = family.distribution(sizes)
+        assert counts.total == family.total(sizes)
+        assert counts.moments() == family.moments(sizes)
+        assert (counts.support[0], counts.support[-1]) == (counts.grid[0], counts.grid[-1])
+
+
+@pytest.mark.parametrize(("m", "n"), [(7, 9), (33, 33), (34, 34), (40, 40), (36, 48), (64, 64)])
+def test_cvm_has_andersons_moments_on_both_sides_of_64_bits(tables, m, n):
+    found, pooled = tables.distribution("cvm", (m, n)), m + n
+    assert found.total == math.comb(pooled, m)
+    sums = [sum(u**k * c for u, c in zip(found.support, found.counts, strict=True)) for k in (1, 2)]
+    mean_u, scale = Fraction(sums[0], found.total), m * n * pooled
+    mean_t = mean_u / scale - Fraction(4 * m * n - 1, 6 * pooled)
+    assert mean_t == Fraction(1, 6) + Fraction(1, 6 * pooled)  # equation 11
+    spread = Fraction(4 * m * n * pooled - 3 * (m * m + n * n) - 2 * m * n, 4 * m * n)
+    variance_t = (Fraction(sums[1], found.total) - mean_u**2) / scale**2
+    assert variance_t == Fraction(pooled + 1, 45 * pooled**2) * spread  # equation 14
+
+
+@pytest.mark.parametrize("sizes", [(2, 9), (5, 5), (7, 9), (12, 8), (13, 14)])
+def test_cvm_agrees_with_scipy(tables, sizes):
+    rng = np.random.default_rng(sizes)
+    for shift in 0, 1, 3:
+        x, y = rng.normal(size=sizes[0]), rng.normal(shift, size=sizes[1])
+        peer = stats.cramervonmises_2samp(x, y, method="exact")
+        assert tables.pvalue("cvm", sizes, t=peer.statistic) == close(peer.pvalue)
+
+
+@pytest.mark.parametrize("test", ["runs", "circular"])
+@pytest.mark.parametrize("sizes", [(150, 170), (30, 100_000)])
+def test_the_method_for_many_kinds_agrees_with_the_one_for_two(test, sizes):
+    family = FAMILIES[test]
+    grid = family.grid(sizes)
+    general = blocks.run_counts(sizes, grid[-1], family.closed)
+    assert [general[runs] for runs in grid] == list(family.count(sizes))
+
+
+def test_one_dominant_kind_is_within_reach(live):
+    sizes = (10**7, 20, 30)
+    found = live.distribution("runs", sizes)
+    assert found.total == math.comb(sum(sizes), 50) * math.comb(50, 20)
+    assert found.counts[0] == math.factorial(3)
+
+
+def test_necklaces_of_the_paper(tables):
+    assert tables.distribution("necklace", (4, 4, 5, 5, 5, 5)).total == 91_166_508_682_048_800
+    assert tables.distribution("necklace", (2, 2, 2)).total == 16
+    assert tables.distribution("circular", (2, 2, 2)).total == 90
+    critical = tables.critical("necklace", (4, 4), 0.1)
+    assert tables.distribution("circular", (4, 4)).exact_pvalue(critical.lower) == Fraction(8, 70)
