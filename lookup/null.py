@@ -1,7 +1,6 @@
 """A null distribution seen through its tails. The conventions of every test are written here."""
 
 from abc import ABC, abstractmethod
-from bisect import bisect_left
 from collections.abc import Callable
 from fractions import Fraction
 from typing import NamedTuple
@@ -78,10 +77,11 @@ class Null(ABC):
             return tails[position] > alpha
 
         start = round((self.guess(side, alpha) - inward[0]) / inward.step)
-        first = first_true(accepts, len(inward), start)
+        count = (inward[-1] - inward[0]) // inward.step + 1  # len() stops at 2^63
+        first = first_true(accepts, count, start)
         value = self.attainable(side, inward[first - 1]) if first else None
         tail = Fraction(tails[first - 1]) if first else Fraction(0)
-        if first == len(inward):  # only an approximation can reject everywhere
+        if first == count:  # only an approximation can reject everywhere
             return Boundary(value, tail, None, 0.0)
         share = (alpha - tail) / (Fraction(tails[first]) - tail)
         return Boundary(value, tail, inward[first], float(share))
@@ -118,4 +118,8 @@ def first_true(holds: Callable[[int], bool], count: int, start: int) -> int:
         low = start
         while (high := low + step) < count and not holds(high):
             low, step = high, 2 * step
-    return bisect_left(range(count), True, max(low + 1, 0), min(high, count), key=holds)
+    low, high = max(low, -1), min(high, count)
+    while high - low > 1:
+        middle = (low + high) // 2
+        low, high = (low, middle) if holds(middle) else (middle, high)
+    return high

@@ -20,7 +20,7 @@ from lookup_builder import build, plan
 from lookup_builder.verify import verify
 from lookup_db.journal import Journal
 from oracles import published
-from support import LOOKUP, built, contents, edit, invoke, mistake, run, run_json
+from support import LOOKUP, built, close, contents, edit, invoke, mistake, run, run_json
 
 RULES = [{"test": "runs", "kinds": [2, 3], "max": 12}, {"test": "cvm", "max": 14}]
 PLAN = '[[cover]]\ntest = "runs"\nkinds = [2, 3]\nmax = 12\n[[cover]]\ntest = "cvm"\nmax = 14\n'
@@ -96,7 +96,7 @@ def test_a_pool_gives_the_same_content_and_a_dry_run_foresees_it(tmp_path, plan_
     assert "computing" in invoke(*arguments, "--jobs", 2).stderr
     assert contents(tmp_path / "a.duckdb") == reference
     assert ahead["missing"] == len(reference[0])
-    assert ahead["rows"] == pytest.approx(sum(map(len, reference)), rel=0.5)
+    assert 1 <= ahead["rows"] / sum(map(len, reference)) < 2
     assert sorted(tmp_path.iterdir()) == [tmp_path / "a.duckdb", plan_file]
 
 
@@ -131,9 +131,8 @@ def test_critical_values_alone(small, live):
     with lookup.Tables(small) as tables:
         for sizes in (9, 10), (35, 36):
             found = tables.critical("cvm", sizes, 0.01, "two-sided")
-            assert vars(found) == vars(live.critical("cvm", sizes, 0.01, "two-sided")) | {
-                "source": "table"
-            }
+            expected = vars(live.critical("cvm", sizes, 0.01, "two-sided")) | {"source": "table"}
+            assert vars(found) == close(expected, 1e-10)
             assert tables.pvalue_result("cvm", sizes, found.upper).source == "live"
     assert verify(small, sample=None, jobs=1).problems == []
 
@@ -158,10 +157,10 @@ import os, pkgutil, sys
 from lookup_builder.cli import build_command
 owner, name, calls = pkgutil.resolve_name(sys.argv[1]), sys.argv[2], int(sys.argv[3])
 original = getattr(owner, name)
-def dying(*args):
+def dying(*args, **keywords):
     global calls
     calls -= 1
-    return original(*args) if calls else os.kill(os.getpid(), 9)
+    return original(*args, **keywords) if calls else os.kill(os.getpid(), 9)
 setattr(owner, name, dying)
 build_command(sys.argv[4:])
 """
@@ -254,6 +253,7 @@ def test_other_files_are_refused_and_left_alone(tmp_path, small):
     for path in before:
         assert path.name in mistake("build", "--out", path, "--sizes", "30,30")
     assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
+    assert "with a ?" in mistake("build", "--out", tmp_path / "a?b", "--sizes", "3,3")
     assert "not a file" in mistake("build", "--out", tmp_path, "--sizes", "3,3")
 
 

@@ -92,7 +92,8 @@ def test_labels(text):
     assert (found["statistic"], found["labels"], found["sizes"]) == (4, ["H", "T"], [3, 4])
 
 
-def test_plain_columns_of_unequal_length():
+def test_plain_columns():
+    assert run_json("test", "cvm", "-", stdin="1,5\n2,6\n3,7\n")["pvalue"] == 0.1
     text = "   x    y\n 1.5  0.5\n   3  2.5\n       -7\n"
     assert run_json("test", "cvm", "-", stdin=text)["sizes"] == [2, 3]
     assert run_json("test", "cvm", "-", stdin="1.5 0.5\n3 2.5\n7\n")["sizes"] == [3, 2]
@@ -108,7 +109,7 @@ def test_plain_columns_of_unequal_length():
         ("runs", "x\nabout 12\n2\n3\n4\n", ["line 2", "--skip"]),
         ("runs", "x\n1\n0\nO\n1\n", ["line 4", "--threshold none"]),
         ("runs", "x\n1_0\n2\n3\n5\n", ["line 2"]),
-        ("runs", "x\n1 kg\n2 kg\n3 kg\n", ["not a number"]),
+        ("runs", "x\n1kg\n2kg\n3kg\n", ["not a number"]),
         ("runs", "x\n1.5\n2,5\n3.5\n4.5\n", ["line 3", "--decimal"]),
         ("runs", "1,5\n2,5\n3,5\n", ["line 1", "--delimiter", "--decimal"]),
         ("runs", 'x\n"1,234"\n"2,345"\n7\n', ["line 2", "--decimal"]),

@@ -23,8 +23,8 @@ def sizes_of(row):
 def is_printed_as(p, scanned):
     if "/" in scanned:
         return p == close(float(Fraction(scanned)))
-    # The scan cuts some cells short, so they are truncated and not rounded.
-    return abs(p - float(scanned)) < 10 ** -(len(scanned) - 1) * (1 if len(scanned) < 7 else 0.5001)
+    # To one unit in the last place: the papers truncate in places, and so do the scans.
+    return abs(p - float(scanned)) < 10 ** -(7 if scanned == "1." else len(scanned) - 1)
 
 
 def test_swed_eisenhart(tables):

@@ -93,7 +93,7 @@ def test_missing_rows_are_noticed(small):
 
 
 def test_awkward_paths_and_a_read_only_folder(tmp_path, monkeypatch):
-    folder = tmp_path / 'Zoë\'s "tables" [1] ?x=%20'
+    folder = tmp_path / 'Zoë\'s "tables" [1] *%20'
     built(folder / "md:é.duckdb", {"test": "runs", "max": 3})
     built(folder / "md:é.duckdb", {"test": "runs", "max": 8})
     monkeypatch.chdir(folder)
@@ -111,6 +111,7 @@ def test_awkward_paths_and_a_read_only_folder(tmp_path, monkeypatch):
 def test_a_host_with_its_own_connection(small, read_only):
     with duckdb.connect(small, read_only=read_only) as host:
         assert answers(small)[0] == 114 / 12870
+        assert run_json("sql", "SELECT count(*) AS n FROM configurations", "--db", small)
         assert host.sql("SELECT count(*) > 0 FROM cdf").fetchall() == [(True,)]
 
 

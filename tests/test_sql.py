@@ -23,6 +23,9 @@ ANALYST = """
 import duckdb, json, sys
 connection = duckdb.connect()
 connection.execute(f"ATTACH '{sys.argv[1]}' AS \\"any alias\\" (READ_ONLY)")
+connection.execute("SET enable_progress_bar = false")
+if duckdb.__version__.startswith("1.1."):  # it cannot resolve any view's tables by itself
+    connection.execute("SET search_path = 'memory,\\"any alias\\"'")
 answers = []
 for query in json.load(sys.stdin):
     try:
@@ -168,7 +171,7 @@ def test_lookup_sql_reads_files_and_computes_what_is_not_stored(tmp_path):
         ("CREATE TABLE t AS SELECT 1", "read-only"),
         ("DELETE FROM exact_lookup_file.exact_lookup_regions", "read-only"),
         ("SELECT exact_pvalue('rnus', [8, 8], 4)", "unknown test"),
-        ("SELECT exact_pvalue('cvm', [900, 901], 438300000000)", "too large"),
+        ("SELECT exact_pvalue('cvm', [900, 901], 438400000000)", "too large"),
     ],
 )
 def test_lookup_sql_mistakes(query, part):

@@ -21,7 +21,7 @@ from lookup_builder import executors, schedule
 from lookup_builder.compute import REGIONS_EACH, Estimate, Task, estimate
 from lookup_builder.plan import Coverage, Plan
 from lookup_db import writer
-from lookup_db.errors import DatabaseError, TooLargeError
+from lookup_db.errors import DatabaseError, InputError, TooLargeError
 from lookup_db.journal import Journal
 from lookup_db.layout import Key, file_order
 from lookup_db.reader import Entry, Reader
@@ -89,6 +89,8 @@ def build(
 ) -> Outcome:
     """Make `out` hold all of `plan` and all that it held. It changes at once or not at all."""
     out = out.resolve()
+    if "?" in str(out):  # it would put its write-ahead log somewhere else
+        raise InputError(f"DuckDB cannot write to a path with a ? in it, such as {out}")
     wanted = plan.coverage()
     with _failures(out), _workspace(out) as (folder, journal):
         previous = _previous(out)

@@ -36,6 +36,7 @@ def verify(
     with closing(Reader(path)) as reader:
         everything = reader.summaries()
         problems = list(_structure(reader, everything))
+        rows_found = reader.row_counts()
     # A test that only a later release knows is an addition, and is passed over.
     summaries = [each for each in everything if each.key[0] in FAMILIES]
     count = len(summaries) if sample is None else min(sample, len(summaries))
@@ -56,6 +57,9 @@ def verify(
         started = futures if width == 1 else list(futures)
         for future in tqdm(started, "checking", len(batches), leave=False, disable=quiet):
             problems += future.result()
+    expected = sum(each.entry.points for each in everything), REGIONS_EACH * len(everything)
+    if not problems and rows_found != expected:
+        problems.append("the file has rows that belong to no configuration")
     if not problems:
         problems += _public_sql(path, [each for each in summaries if each.key in chosen][:20])
     return Verdict(len(summaries), count, problems)
@@ -80,9 +84,6 @@ def _structure(reader: Reader, summaries: list[Summary]) -> Iterator[str]:
     for each in summaries:
         if keys[each.key] > 1 or ids[each.entry.id] > 1:
             yield f"{_name(each.key)}: shares its sizes or its id with another"
-    expected = sum(each.entry.points for each in summaries), REGIONS_EACH * len(summaries)
-    if (found := reader.row_counts()) != expected:
-        yield f"the file has {found} rows of points and regions, where it should have {expected}"
 
 
 def _check_batch(path: Path, batch: dict[Summary, bool]) -> list[str]:

@@ -27,11 +27,6 @@ def literal(text: str | Path) -> str:
     return "'" + str(text).replace("'", "''") + "'"
 
 
-def attach_statement(path: Path) -> str:
-    # With TYPE, a CSV or SQLite file is refused and not taken for data.
-    return f"ATTACH {literal(path)} AS {ALIAS} (READ_ONLY, TYPE duckdb)"
-
-
 def damaged(path: Path, reason: str) -> DatabaseError:
     return DatabaseError(f"{path} is damaged or not an exact-lookup database ({reason}). {_REMEDY}")
 
@@ -56,7 +51,31 @@ def attach(connection: duckdb.DuckDBPyConnection, path: Path) -> None:
     if not os.access(path, os.R_OK):
         raise DatabaseError(f"{path} cannot be read. Check its permissions.")
     with reading(path):
-        connection.execute(attach_statement(path))
+        try:
+            _attach(connection, path)
+        except duckdb.Error as error:
+            if "Unique file handle conflict" not in str(error):
+                raise
+            _attach_under_another_name(connection, path)
+
+
+def _attach(connection: duckdb.DuckDBPyConnection, path: Path) -> None:
+    # With TYPE, a CSV or SQLite file is refused and not taken for data.
+    connection.execute(f"ATTACH {literal(path)} AS {ALIAS} (READ_ONLY, TYPE duckdb)")
+
+
+def _attach_under_another_name(connection: duckdb.DuckDBPyConnection, path: Path) -> None:
+    """DuckDB refuses a path that the host has open for writing, as `connect(path)` leaves it."""
+    import shutil
+    import tempfile
+
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+        other = Path(folder, "tables.duckdb")
+        try:
+            other.hardlink_to(path.resolve())
+        except OSError:
+            shutil.copyfile(path, other)
+        _attach(connection, other)  # the open file outlives its name
 
 
 def open_sealed(path: Path) -> duckdb.DuckDBPyConnection:

@@ -5,7 +5,7 @@ from typing import Any
 
 from sqlalchemy import Engine, QueuePool, create_engine, event
 
-from lookup_db.connection import ALIAS, NO_EXTENSIONS, SEAL, attach_statement
+from lookup_db.connection import ALIAS, NO_EXTENSIONS, SEAL, attach
 from lookup_db.errors import require_extra
 
 
@@ -17,8 +17,9 @@ def read_only_engine(path: Path) -> Engine:
     )
 
     @event.listens_for(engine, "connect")
-    def attach(connection: Any, _: Any) -> None:
-        for statement in attach_statement(path), f"USE {ALIAS}", "DETACH memory", SEAL:
+    def prepare(connection: Any, _: Any) -> None:
+        attach(connection, path)
+        for statement in f"USE {ALIAS}", "DETACH memory", SEAL:
             connection.execute(statement)
 
     return engine

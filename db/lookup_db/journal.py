@@ -48,6 +48,7 @@ class Journal:
         with suppress(sqlite3.Error, OSError):
             if self._spent or not self._connection.execute("SELECT 1 FROM records").fetchone():
                 # While still locked. A build that opened it meanwhile finds it moved, and stops.
+                self._path.with_name(f"{self._path.name}-journal").unlink(missing_ok=True)
                 self._path.unlink()
         self._connection.close()
 

@@ -83,7 +83,9 @@ def test(
     level = inputs.level(alpha)
     cut = _threshold(threshold)
     turn = _PERIODS.get(period.lower()) or float(options.number(period))
-    settings = Settings(**reading, omit_missing=nan_policy == "omit", labels=cut is None)
+    settings = Settings(
+        **reading, omit_missing=nan_policy == "omit", labels=cut is None, several=name != "runs"
+    )
     samples = (read_sequence if name == "runs" else read_samples)(file, settings)
     for note in samples.notes:
         output.note(note)

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -107,9 +108,11 @@ def _cut(numbers: Array, threshold: str | float) -> Any:
         ordered = np.sort(numbers)
         low, high = ordered[[(len(numbers) - 1) // 2, len(numbers) // 2]].tolist()
         middle = low if low == high else low / 2 + high / 2
-        if low != high and not low < middle < high:
-            raise InputError(f"no float lies between {low} and {high}: give a threshold")
-        return middle
+        if low == high or low < middle < high:
+            return middle
+        if math.isinf(low) or math.isinf(high):
+            raise InputError("half of the values are infinite, so give a threshold")
+        return (Fraction(low) + Fraction(high)) / 2  # no float lies between them
     if threshold == "mean":
         floats = numbers.astype(float)
         if not np.isfinite(floats).all():
@@ -130,6 +133,8 @@ def _cut(numbers: Array, threshold: str | float) -> Any:
 
 def _split(values: Values, cut: Any, equal: str) -> Kinds:
     numbers = values.array.astype(int) if values.array.dtype == bool else values.array
+    if isinstance(cut, Fraction):
+        numbers = numbers.astype(object)
     codes = np.asarray(numbers > cut).astype(np.int64)
     tied = numbers == cut
     if tied.all():
@@ -142,4 +147,4 @@ def _split(values: Values, cut: Any, equal: str) -> Kinds:
                 f"no value is {side} the threshold {cut}, which leaves only one kind. "
                 f"Choose another threshold{hint}"
             )
-    return Kinds(values, codes, ("below", "above"), cut)
+    return Kinds(values, codes, ("below", "above"), cut if isinstance(cut, int) else float(cut))

@@ -23,6 +23,7 @@ class Settings:
     skip_lines: tuple[int, ...] = ()
     sheet: str | None = None
     omit_missing: bool = False
+    several: bool = False  # the test compares samples, so there is more than one column
     labels: bool = False  # take the values as labels, whatever they look like
 
     @property

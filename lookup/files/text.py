@@ -119,7 +119,7 @@ def _delimiter(lines: list[str], settings: Settings, spreadsheet: bool) -> str:
 def _commas_are_decimal(preview: dict[int, str], settings: Settings) -> bool:
     """Whether lines such as `1,5` or `1,5 2,5` hold decimal commas, and not columns."""
     if settings.decimal:
-        return settings.decimal == ","
+        return settings.decimal == "," and not any('"' in line for line in preview.values())
     fitting = {
         number: line
         for number, line in preview.items()
@@ -136,6 +136,8 @@ def _commas_are_decimal(preview: dict[int, str], settings: Settings) -> bool:
         return "," not in above[-1] or len(fitting[first].split()) > 1
     if len(fitting[first].split()) > 1:
         return True
+    if settings.several or set(settings.selectors) - {"1"}:
+        return False
     raise InputError(
         f"line {first}: {preview[first]!r} can be two columns or one number with a decimal comma. "
         "Say which with --delimiter , or --decimal ,"
