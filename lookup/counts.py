@@ -1,7 +1,7 @@
 """A null distribution held as exact integer counts."""
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from fractions import Fraction
 from itertools import accumulate
 
@@ -45,16 +45,24 @@ class Counts(Null):
             unspent / (self.counts[inner] * alpha.denominator),
         )
 
-    # Dividing two Python integers rounds correctly, however large they are.
+    def probabilities(self, values: Iterable[int]) -> tuple[list[float], list[float], list[float]]:
+        """P(X = x), P(X <= x) and P(X >= x) at `values`: the support, or the grid.
 
-    def p_eq(self) -> Sequence[float]:
-        return [count / self.total for count in self.counts]
+        Dividing two Python integers rounds correctly, however large they are.
+        """
+        total, support, before = self.total, self.support, self._before
+        p_eq, p_le, p_ge, position = [], [], [], 0
+        for x in values:
+            below = before[position]
+            position += support[position] == x
+            through = before[position]
+            p_eq.append((through - below) / total)
+            p_le.append(through / total)
+            p_ge.append((total - below) / total)
+        return p_eq, p_le, p_ge
 
-    def p_le(self) -> Sequence[float]:
-        return [count / self.total for count in self._before[1:]]
-
-    def p_ge(self) -> Sequence[float]:
-        return [(self.total - count) / self.total for count in self._before[:-1]]
+    def median(self) -> int:
+        return self.support[bisect_left(self._before, (self.total + 1) // 2) - 1]
 
     def moments(self) -> tuple[Fraction, Fraction]:
         pairs = list(zip(self.support, self.counts, strict=True))

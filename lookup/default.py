@@ -4,8 +4,9 @@ import os
 from collections.abc import Callable
 from functools import wraps
 from inspect import signature
-from typing import TYPE_CHECKING, Concatenate, ParamSpec, TypeVar
+from typing import TYPE_CHECKING, Any, Concatenate, ParamSpec, TypeVar
 
+from lookup.inputs import Number, SizesLike
 from lookup.tables import ENVIRONMENT_VARIABLE, Tables, database_path
 
 if TYPE_CHECKING:
@@ -14,12 +15,22 @@ if TYPE_CHECKING:
 Arguments = ParamSpec("Arguments")
 Answer = TypeVar("Answer")
 
-_in_use: tuple[str | None, Tables] | None = None
+# os.environ.get takes longer than a whole lookup, because it raises and catches KeyError twice.
+# So where CPython has the usual dictionary behind it, look there.
+_environment: Any = getattr(os.environ, "_data", os.environ)
+_KEY = (
+    ENVIRONMENT_VARIABLE
+    if _environment is os.environ
+    else os.environ.encodekey(ENVIRONMENT_VARIABLE)
+)
+
+_in_use: tuple[object, Tables] | None = None
 
 
 def default_tables() -> Tables:
+    """The Tables on `database_path()`, opened at the first call and whenever LOOKUP_DB changes."""
     global _in_use
-    named, in_use = os.environ.get(ENVIRONMENT_VARIABLE), _in_use
+    named, in_use = _environment.get(_KEY), _in_use
     if in_use is None or in_use[0] != named:
         # No lock: threads that race here each open the file, and one of them is kept.
         _in_use = in_use = named, Tables()
@@ -40,7 +51,22 @@ def _on_default(
     return function
 
 
-pvalue = _on_default(Tables.pvalue)
+def pvalue(
+    test: str,
+    sizes: SizesLike,
+    statistic: Number | None = None,
+    alternative: str | None = None,
+    method: str = "exact",
+    *,
+    t: Number | None = None,
+    correction: bool = True,
+) -> float:
+    # Spelt out, because passing *args on would add a quarter to the time of a warm lookup.
+    tables = default_tables()
+    return tables.pvalue(test, sizes, statistic, alternative, method, t=t, correction=correction)
+
+
+pvalue.__doc__ = Tables.pvalue.__doc__
 logpvalue = _on_default(Tables.logpvalue)
 pvalue_result = _on_default(Tables.pvalue_result)
 pvalues = _on_default(Tables.pvalues)

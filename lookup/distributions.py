@@ -2,7 +2,7 @@
 
 from fractions import Fraction
 from functools import cached_property
-from typing import Any, overload
+from typing import Any, NamedTuple, overload
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -12,6 +12,14 @@ from lookup.inputs import Configuration, Number
 from lookup_db.errors import InputError
 
 Floats = NDArray[np.float64]
+
+
+class _Tables(NamedTuple):
+    """Probabilities by position in the support, and for one position past its end."""
+
+    equal: Floats
+    below: Floats
+    at_least: Floats
 
 
 class Distribution:
@@ -38,16 +46,9 @@ class Distribution:
         return np.array(self.support, np.int64)
 
     @cached_property
-    def _equal(self) -> Floats:
-        return np.array([*self._counts.p_eq(), 0.0])
-
-    @cached_property
-    def _below(self) -> Floats:
-        return np.array([0.0, *self._counts.p_le()])
-
-    @cached_property
-    def _from(self) -> Floats:
-        return np.array([*self._counts.p_ge(), 0.0])
+    def _tables(self) -> _Tables:
+        p_eq, p_le, p_ge = self._counts.probabilities(self.support)
+        return _Tables(np.array([*p_eq, 0.0]), np.array([0.0, *p_le]), np.array([*p_ge, 0.0]))
 
     @overload
     def pmf(self, x: float) -> float: ...
@@ -58,7 +59,7 @@ class Distribution:
         values = _numbers(x)
         first = self._points.searchsorted(values, "left")
         attained = self._points.searchsorted(values, "right") > first
-        return _unwrapped(self._equal[first] * attained)
+        return _unwrapped(self._tables.equal[first] * attained)
 
     @overload
     def cdf(self, x: float) -> float: ...
@@ -66,7 +67,7 @@ class Distribution:
     def cdf(self, x: ArrayLike) -> Floats: ...
     def cdf(self, x: ArrayLike) -> Any:
         """P(X <= x)."""
-        return _unwrapped(self._below[self._points.searchsorted(_numbers(x), "right")])
+        return _unwrapped(self._tables.below[self._points.searchsorted(_numbers(x), "right")])
 
     @overload
     def sf(self, x: float) -> float: ...
@@ -74,7 +75,7 @@ class Distribution:
     def sf(self, x: ArrayLike) -> Floats: ...
     def sf(self, x: ArrayLike) -> Any:
         """P(X > x), which leaves out x itself."""
-        return _unwrapped(self._from[self._points.searchsorted(_numbers(x), "right")])
+        return _unwrapped(self._tables.at_least[self._points.searchsorted(_numbers(x), "right")])
 
     @overload
     def ppf(self, q: float) -> int: ...
@@ -86,7 +87,7 @@ class Distribution:
         if np.any((levels < 0) | (levels > 1)):
             raise InputError(f"q must be from 0 to 1, not {q!r}")
         # The cdf can round to 1 before the support ends.
-        position = np.where(levels == 1, len(self.support), self._below.searchsorted(levels))
+        position = np.where(levels == 1, len(self.support), self._tables.below.searchsorted(levels))
         return _unwrapped(self._points[np.maximum(position - 1, 0)] - (levels == 0))
 
     def mean(self) -> float:

@@ -38,7 +38,7 @@ class Sources:
 
     def is_stored(self, configuration: Configuration) -> bool:
         entry = self.reader.entry(configuration.key) if self.reader else None
-        return entry is not None and entry.points > 0
+        return entry is not None and entry.rows > 0
 
     def _is_cheap(self, configuration: Configuration) -> bool:
         cost = configuration.family.cost(configuration.sizes)
@@ -50,13 +50,12 @@ class Sources:
         found = {name: index for name in wanted if (index := self.cache.get(name))}
         missing = [each for name, each in wanted.items() if name not in found]
         keys = (each.key for each in missing)
-        stored = self.reader.points(keys, "p_le", "p_ge") if self.reader and missing else {}
+        stored = self.reader.tails(keys) if self.reader and missing else {}
         for each in missing:
-            if columns := stored.get(each.key):
-                index = TailIndex(each.grid, columns["statistic"], columns["p_le"], columns["p_ge"])
+            if tails := stored.get(each.key):
+                index = TailIndex(each.grid, *tails)
             elif self._is_cheap(each):
-                counts = self.counts(each)
-                index = TailIndex(each.grid, counts.support, counts.p_le(), counts.p_ge())
+                index = TailIndex(each.grid, *self.counts(each).probabilities(each.grid)[1:])
             else:
                 continue
             found[each.name] = self.cache.put(each.name, index, index.memory)

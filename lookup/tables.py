@@ -1,6 +1,7 @@
 """The lookups, on one database file."""
 
 import os
+import sys
 import warnings
 from dataclasses import dataclass
 from functools import partial
@@ -9,8 +10,9 @@ from typing import TYPE_CHECKING, Any, Self
 
 from lookup import inputs, precise
 from lookup.cost import DEFAULT_LIMIT, GIGABYTE, Cost
+from lookup.index import TailIndex
 from lookup.inputs import METHODS, Configuration, Number, SizesLike
-from lookup.null import Null
+from lookup.null import ALTERNATIVES, Null
 from lookup.precise import Probability
 from lookup.rejection import Critical, region
 from lookup.sources import Sources, by_method, refusal
@@ -113,10 +115,19 @@ class Tables:
         correction of the normal approximation. Below about 1e-308, use `logpvalue`.
         """
         checked = inputs.configuration(test, sizes)
+        index: TailIndex | None = self._cached(checked.name)
+        if index is not None and method == "exact" and t is None:
+            # The usual call, with its checks inline: a function call is a tenth of its time.
+            side = checked.family.default_alternative if alternative is None else alternative
+            if (
+                type(statistic) is int
+                and checked.low <= statistic <= checked.high
+                and side in ALTERNATIVES
+            ):
+                return index.pvalue(statistic, side)
         x, side = checked.statistic(statistic, t), checked.alternative(alternative)
-        if method == "exact" or method == "auto":
-            name = checked.name
-            index = self._cached(name) or self._sources.indexes([checked]).get(name)
+        if method in ("exact", "auto"):
+            index = index or self._sources.indexes([checked]).get(checked.name)
             if index is not None:
                 return index.pvalue(x, side)
         return float(self._bare(checked, x, side, method, correction))
@@ -249,5 +260,13 @@ class Tables:
         p, null = self._probability(checked, x, side, method, correction)
         if method == "auto" and null.method != "exact":
             message = f"{checked} is beyond exact reach, so its p-value is asymptotic"
-            warnings.warn(message, ApproximationWarning, stacklevel=3)
+            warnings.warn(message, ApproximationWarning, stacklevel=_first_foreign_frame())
         return p
+
+
+def _first_foreign_frame() -> int:
+    """The stack level at which a warning points to the caller's line, and not to ours."""
+    level, frame = 1, sys._getframe(1)
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith("lookup."):
+        level, frame = level + 1, frame.f_back
+    return level

@@ -2,7 +2,8 @@
 CREATE TABLE exact_lookup_metadata (key VARCHAR NOT NULL, value VARCHAR NOT NULL);
 CREATE TABLE exact_lookup_configurations (
     id INTEGER NOT NULL, test VARCHAR NOT NULL, sizes INTEGER[] NOT NULL, total VARCHAR NOT NULL,
-    mean DOUBLE NOT NULL, variance DOUBLE NOT NULL, points BIGINT NOT NULL, checksum BIGINT NOT NULL
+    mean DOUBLE NOT NULL, variance DOUBLE NOT NULL, low BIGINT NOT NULL, high BIGINT NOT NULL,
+    step BIGINT NOT NULL, median BIGINT, points BIGINT NOT NULL, checksum BIGINT NOT NULL
 );
 CREATE TABLE exact_lookup_small_points (
     id INTEGER NOT NULL, statistic BIGINT NOT NULL, count BIGINT NOT NULL, below BIGINT NOT NULL,
@@ -10,7 +11,7 @@ CREATE TABLE exact_lookup_small_points (
 );
 CREATE TABLE exact_lookup_large_points (
     id INTEGER NOT NULL, statistic BIGINT NOT NULL, count VARCHAR NOT NULL, p_eq DOUBLE NOT NULL,
-    p_le DOUBLE NOT NULL, p_ge DOUBLE NOT NULL, following BIGINT
+    p_le DOUBLE NOT NULL, p_ge DOUBLE NOT NULL
 );
 CREATE TABLE exact_lookup_regions (
     id INTEGER NOT NULL, alternative VARCHAR NOT NULL, alpha DOUBLE NOT NULL, lower BIGINT,
@@ -22,9 +23,9 @@ INSERT INTO exact_lookup_metadata VALUES
     ('builder', '1.0.0'),
     ('format_version', '1.0');
 INSERT INTO exact_lookup_configurations VALUES
-    (0, 'cvm', [3, 7], '120', '329.0', '800.8', 0, 3347745412),
-    (1, 'rosenbaum', [2, 200000000], '20000000300000001', '1.9999999900000002e-08', '1.99999998e-08', 3, 1100700742),
-    (2, 'runs', [3, 4], '35', '4.428571428571429', '1.3877551020408163', 6, 2247886833);
+    (0, 'cvm', [3, 7], '120', '329.0', '800.8', 299, 441, 2, NULL, 0, 3347745412),
+    (1, 'rosenbaum', [2, 200000000], '20000000300000001', '1.9999999900000002e-08', '1.99999998e-08', 0, 2, 1, 0, 3, 1100700742),
+    (2, 'runs', [3, 4], '35', '4.428571428571429', '1.3877551020408163', 2, 7, 1, 4, 6, 2247886833);
 INSERT INTO exact_lookup_small_points VALUES
     (2, 2, 2, 0, 35),
     (2, 3, 5, 2, 35),
@@ -33,9 +34,9 @@ INSERT INTO exact_lookup_small_points VALUES
     (2, 6, 6, 28, 35),
     (2, 7, 1, 34, 35);
 INSERT INTO exact_lookup_large_points VALUES
-    (1, 0, '19999999900000000', '0.9999999800000002', '0.9999999800000002', '1.0', 1),
-    (1, 1, '399999998', '1.9999999600000004e-08', '0.9999999999999999', '1.9999999750000003e-08', 2),
-    (1, 2, '3', '1.4999999775000003e-16', '1.0', '1.4999999775000003e-16', NULL);
+    (1, 0, '19999999900000000', '0.9999999800000002', '0.9999999800000002', '1.0'),
+    (1, 1, '399999998', '1.9999999600000004e-08', '0.9999999999999999', '1.9999999750000003e-08'),
+    (1, 2, '3', '1.4999999775000003e-16', '1.0', '1.4999999775000003e-16');
 INSERT INTO exact_lookup_regions VALUES
     (0, 'less', '0.001', NULL, NULL, '0.0', 299, '0.06', NULL, '0.0'),
     (0, 'less', '0.005', NULL, NULL, '0.0', 299, '0.3', NULL, '0.0'),

@@ -113,10 +113,11 @@ def test_the_limit_decides_and_auto_says_when_it_approximates():
     strict, arguments = lookup.Tables(max_seconds=1e-3), ("runs", (90, 90, 90), 170)
     with pytest.raises(TooLargeError, match="row 0"):
         strict.pvalues("runs", [(90, 90, 90)], [170])
-    with pytest.warns(lookup.ApproximationWarning):
+    with pytest.warns(lookup.ApproximationWarning) as caught:
         assert strict.pvalue(*arguments, method="auto") == lookup.pvalue(
             *arguments, method="asymptotic"
         )
+    assert caught[0].filename == __file__
     assert lookup.pvalue_result(*arguments, method="auto").method == "exact"
     assert strict.critical("cvm", (40, 40), 0.02).source == "table"
     with pytest.raises(InputError, match="max_seconds"):

@@ -96,7 +96,7 @@ def test_a_pool_gives_the_same_content_and_a_dry_run_foresees_it(tmp_path, plan_
     assert "computing" in invoke(*arguments, "--jobs", 2).stderr
     assert contents(tmp_path / "a.duckdb") == reference
     assert ahead["missing"] == len(reference[0])
-    assert 1 <= ahead["rows"] / sum(map(len, reference)) < 2
+    assert ahead["rows"] == sum(map(len, reference))
     assert sorted(tmp_path.iterdir()) == [tmp_path / "a.duckdb", plan_file]
 
 
@@ -131,8 +131,9 @@ def test_critical_values_alone(small, live):
     with lookup.Tables(small) as tables:
         for sizes in (9, 10), (35, 36):
             found = tables.critical("cvm", sizes, 0.01, "two-sided")
-            expected = vars(live.critical("cvm", sizes, 0.01, "two-sided")) | {"source": "table"}
-            assert vars(found) == close(expected, 1e-10)
+            expected = live.critical("cvm", sizes, 0.01, "two-sided")
+            assert (found.lower, found.upper) == (expected.lower, expected.upper)
+            assert (found.attained, found.source) == (close(expected.attained), "table")
             assert tables.pvalue_result("cvm", sizes, found.upper).source == "live"
     assert verify(small, sample=None, jobs=1).problems == []
 

@@ -50,7 +50,8 @@ def test_additions_are_ignored_and_never_lost(format_1):
         format_1,
         """UPDATE exact_lookup_metadata SET value = '1.7' WHERE key = 'format_version';
         INSERT INTO exact_lookup_metadata VALUES ('new', 'x');
-        INSERT INTO exact_lookup_configurations VALUES (9, 'smirnov', [2, 2], '6', 1, 1, 0, 0);
+        INSERT INTO exact_lookup_configurations
+            VALUES (9, 'smirnov', [2, 2], '6', 1, 1, 1, 2, 1, NULL, 0, 0);
         ALTER TABLE exact_lookup_small_points ADD COLUMN extra INTEGER;
         CREATE TABLE exact_lookup_extra (a INTEGER)""",
     )

@@ -86,6 +86,17 @@ def test_the_readers_connection_is_sealed(small):
             open_sealed(small).execute(statement)
 
 
+def test_the_order_of_rows_does_not_matter(small):
+    expected = answers(small)
+    for name in "small_points", "large_points", "regions", "configurations":
+        table = f"exact_lookup_{name}"
+        edit(small, f"CREATE OR REPLACE TABLE {table} AS FROM {table} ORDER BY hash({table})")
+    assert answers(small) == expected
+    sizes, runs = [(8, 8), (40, 40), (3, 7)], [9, 50, 6]
+    batch = lookup.Tables(small).pvalues("runs", sizes, runs, "greater")
+    assert batch.tolist() == lookup.pvalues("runs", sizes, runs, "greater").tolist()
+
+
 def test_missing_rows_are_noticed(small):
     edit(small, "DELETE FROM exact_lookup_small_points WHERE statistic = 4")
     with pytest.raises(DatabaseError, match="wrong number of rows"):

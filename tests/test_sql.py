@@ -73,7 +73,14 @@ def test_sql_and_python_give_identical_doubles(ask):
     rows, expected = [], []
     for test, sizes in cases:
         support = lookup.distribution(test, sizes).support
-        for x in {*support[:3], *support[-3:], support[0] + 1, support[-1] - 1}:
+        middle = lookup.distribution(test, sizes).ppf(0.5)
+        for x in {
+            *support[:3],
+            *support[-3:],
+            support[0] + 1,
+            support[-1] - 1,
+            *range(middle - 4, middle + 5),
+        } & set(range(support[0], support[-1] + 1)):
             for side in (*ALTERNATIVES, None):
                 rows.append(
                     f"({len(rows)}, '{test}', {sizes}, {x}, {repr(side) if side else 'NULL'})"
@@ -121,7 +128,7 @@ def test_an_analysts_names_are_never_captured(ask):
     tables = [
         f"CREATE TABLE {name} AS SELECT 1 AS p_le" for name in ("cdf", "configurations", "points")
     ]
-    columns = "id, test, sizes, statistic, alternative, count, total, p_le, following, m, n"
+    columns = "id, test, sizes, statistic, alternative, count, total, p_le, step, m, n"
     row = "VALUES (4, 'runs', [8, 8], 4, 'less', 4, 4, 4, 4, 8, 8)"
     queries = [
         f"SELECT exact_pvalue({a}.test, [{a}.m, {a}.n], {a}.statistic) FROM ({row}) {a}({columns})"
@@ -130,7 +137,7 @@ def test_an_analysts_names_are_never_captured(ask):
     queries += [
         f"SELECT exact_pvalue(test, sizes, {name}, alternative := alternative) "
         f"FROM ({row}) v({columns})"
-        for name in ("statistic", "id", "count", "total", "p_le", "following")
+        for name in ("statistic", "id", "count", "total", "p_le", "step")
     ]
     assert ask(IN_SCOPE, *tables, *queries)[4:] == [[[114 / 12870]]] * len(queries)
 

@@ -24,7 +24,7 @@ from lookup_db import writer
 from lookup_db.errors import DatabaseError, InputError, TooLargeError
 from lookup_db.journal import Journal
 from lookup_db.layout import Key, file_order
-from lookup_db.reader import Entry, Reader
+from lookup_db.reader import Reader, Stored
 from lookup_db.record import Record
 
 # Resident memory outside the tasks, in bytes.
@@ -52,11 +52,11 @@ class Outcome:
 @dataclass(frozen=True)
 class _Previous:
     path: Path | None = None
-    entries: dict[Key, Entry] = field(default_factory=dict)
+    entries: dict[Key, Stored] = field(default_factory=dict)
     metadata: dict[str, str] = field(default_factory=dict)
 
     def lacks(self, wanted: Coverage) -> list[Task]:
-        held = {key: entry.points > 0 for key, entry in self.entries.items()}
+        held = {key: entry.summary.points > 0 for key, entry in self.entries.items()}
         return _lacking([Task(*item) for item in wanted.items()], held)
 
 
@@ -134,7 +134,7 @@ def _previous(out: Path) -> _Previous:
         ) from None
     with closing(reader):
         writer.require_growable(out)
-        return _Previous(out, {s.key: s.entry for s in reader.summaries()}, reader.metadata())
+        return _Previous(out, {s.key: s for s in reader.everything()}, reader.metadata())
 
 
 def _estimates(tasks: list[Task], memory: float) -> dict[Task, Estimate]:
@@ -191,7 +191,7 @@ def _contents(
         if kept is None:
             record = journal.record(key)
             # An interrupted build of another plan may have left more than this one asks for.
-            yield record if fresh[key] else record._replace(points=b"", counts="")
+            yield record if fresh[key] else record.critical_only()
         else:
             stretch = range(stretch.start if stretch else kept, kept + 1)
     if stretch:

@@ -4,79 +4,82 @@ import math
 import zlib
 from collections.abc import Iterator
 from fractions import Fraction
-from itertools import accumulate, pairwise
+from itertools import accumulate, compress
 
 import numpy as np
 
 from lookup import inputs
 from lookup.null import ALTERNATIVES, GREATER, LESS, TWO_SIDED
 from lookup_builder.compute import Task, compute
-from lookup_db.layout import LEVELS, SMALL_TOTAL, Region, from_text, to_text
-from lookup_db.reader import Columns, Regions, Summary
+from lookup_db.layout import LEVELS, Region, from_text, to_text
+from lookup_db.reader import Columns, Regions, Stored
 from lookup_db.record import REGION, pack_regions
 
 TAILS = ("p_eq", "p_le", "p_ge")
 
 
 def faults(
-    summary: Summary, columns: Columns | None, regions: Regions, recompute: bool
+    stored: Stored, columns: Columns | None, regions: Regions, recompute: bool
 ) -> Iterator[str]:
-    checked = inputs.configuration(*summary.key)
-    family, sizes = checked.family, checked.sizes
+    """Faults in order of precedence: after the first, the rest may not make sense."""
+    checked, summary = inputs.configuration(*stored.key), stored.summary
+    family, sizes, grid = checked.family, checked.sizes, checked.grid
     total, moments = family.total(sizes), family.moments(sizes)
-    if checked.key != summary.key:
+    if checked.key != stored.key:
         yield "its sizes are not in ascending order"
     if summary.total != to_text(total):
         yield "its total differs from the closed form"
     if (summary.mean, summary.variance) != tuple(map(float, moments)):
         yield "its mean or variance differs from the closed form"
+    if (summary.low, summary.high, summary.step) != (grid[0], grid[-1], grid.step):
+        yield "its range differs from the closed form"
     wanted = [(float(alpha), side) for side in ALTERNATIVES for alpha in LEVELS]
     if set(wanted) - regions.keys():
         yield "a critical value is missing"
     packed = pack_regions({key: regions[key] for key in wanted})
 
     if columns is not None:
-        support, counts = columns["statistic"].tolist(), [from_text(c) for c in columns["count"]]
-        if len(support) != summary.entry.points:
-            yield f"it has {len(support)} points, not {summary.entry.points}"
-        yield from _count_faults(support, counts, checked.grid, total, moments)
-        yield from _probability_faults(support, counts, columns)
-        yield from _region_faults(support, counts, regions)
-        if recompute:
-            fresh = family.distribution(sizes)
-            if (list(fresh.support), list(fresh.counts)) != (support, counts):
-                yield "its counts differ from recomputation"
+        counts = [from_text(count) for count in columns["count"]]
+        if columns["statistic"].tolist() != list(grid):
+            yield "it does not have one row for each value in its range"
+        yield from _count_faults(grid, counts, total, moments)
+        yield from _probability_faults(grid, counts, columns)
+        support, attained = list(compress(grid, counts)), list(filter(None, counts))
+        upper_half = (x for x, c in zip(grid, accumulate(counts), strict=True) if 2 * c >= total)
+        if (summary.points, summary.median) != (len(support), next(upper_half)):
+            yield "its number of points or its median differs from the counts"
+        yield from _region_faults(support, attained, regions)
+        if recompute and list(family.count(sizes)) != counts:
+            yield "its counts differ from recomputation"
+    elif summary.median is not None:
+        yield "it has a median but no counts"
     elif recompute:
-        yield from _differences(compute(Task(summary.key, whole=False)).regions, packed)
+        yield from _differences(compute(Task(stored.key, whole=False)).regions, packed)
     # With no counts to check them against, only this catches an edit outside the sample.
-    if zlib.crc32(packed) != summary.checksum:
+    if zlib.crc32(packed) != stored.checksum:
         yield "its critical values differ from their checksum"
 
 
 def _count_faults(
-    support: list[int], counts: list[int], grid: range, total: int, moments: tuple[Fraction, ...]
+    grid: range, counts: list[int], total: int, moments: tuple[Fraction, ...]
 ) -> Iterator[str]:
-    if (support[0], support[-1]) != (grid[0], grid[-1]) or not all(x in grid for x in support):
-        yield "it has an impossible statistic, or lacks an extreme one"
-    if min(counts) <= 0 or any(a >= b for a, b in pairwise(support)):
-        yield "it has a repeated statistic, or a count that is not positive"
+    if min(counts) < 0 or not counts[0] or not counts[-1]:
+        yield "it has a negative count, or none at an end of its range"
     if sum(counts) != total:
         yield "its counts do not add up to the closed-form total"
     mean, variance = moments
-    sums = [sum(x**k * c for x, c in zip(support, counts, strict=True)) for k in (1, 2)]
+    sums = [sum(x**k * c for x, c in zip(grid, counts, strict=True)) for k in (1, 2)]
     if sums != [mean * total, (variance + mean**2) * total]:
         yield "its counts do not have the closed-form mean and variance"
 
 
-def _probability_faults(support: list[int], counts: list[int], columns: Columns) -> Iterator[str]:
+def _probability_faults(grid: range, counts: list[int], columns: Columns) -> Iterator[str]:
     total = sum(counts)
     numerators = counts, accumulate(counts), list(accumulate(reversed(counts)))[::-1]
     for name, exact in zip(TAILS, numerators, strict=True):
-        for x, count, stored in zip(support, exact, columns[name].tolist(), strict=True):
+        for x, count, stored in zip(grid, exact, columns[name].tolist(), strict=True):
             if stored != count / total:
                 yield f"{name} at {x} is {stored!r}, and the counts give {count / total!r}"
-    if total >= SMALL_TOTAL and columns["following"].tolist() != [*support[1:], None]:
-        yield "a point does not name the one that follows it"
 
 
 def _region_faults(support: list[int], counts: list[int], regions: Regions) -> Iterator[str]:

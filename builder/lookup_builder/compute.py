@@ -13,7 +13,7 @@ from lookup.families import FAMILIES
 from lookup.family import multinomial_bits
 from lookup.null import ALTERNATIVES, GREATER, Null
 from lookup.rejection import region
-from lookup_db.layout import LEVELS, Key, Region, to_text
+from lookup_db.layout import LEVELS, Key, Region, Summary, to_text
 from lookup_db.record import LARGE_POINT, SMALL_POINT, Record, pack_regions
 
 _NO_LIMIT = Cost(math.inf, math.inf)  # the build checks memory before it starts
@@ -36,22 +36,28 @@ class Estimate(NamedTuple):
 def compute(task: Task) -> Record:
     test, sizes = task.key
     family = FAMILIES[test]
-    mean, variance = map(float, family.moments(sizes))
-    if tails := _tails_alone(task):
-        total = to_text(family.total(sizes))
-        return Record(task.key, total, mean, variance, pack_regions(regions(tails)))
-    counts = family.distribution(sizes)
-    record = Record(task.key, to_text(counts.total), mean, variance, pack_regions(regions(counts)))
-    if not task.whole:
-        return record
-    points = np.empty(len(counts.support), record.point_type)
-    points["statistic"] = counts.support
+    grid, (mean, variance) = family.grid(sizes), map(float, family.moments(sizes))
+    summary = Summary(to_text(family.total(sizes)), mean, variance, grid[0], grid[-1], grid.step)
+    null = _tails_alone(task) or family.distribution(sizes)
+    record = Record(task.key, summary, pack_regions(regions(null)))
+    return _with_points(record, null) if task.whole and isinstance(null, Counts) else record
+
+
+def _with_points(record: Record, null: Counts) -> Record:
+    grid = null.grid
+    counts = [0] * len(grid)
+    for x, count in zip(null.support, null.counts, strict=True):
+        counts[grid.index(x)] = count
+    points, text = np.empty(len(grid), record.point_type), ""
+    points["statistic"] = np.arange(grid.start, grid.stop, grid.step)
     if record.point_type is SMALL_POINT:
-        points["count"] = counts.counts
+        points["count"] = counts
         points["below"] = np.cumsum(points["count"]) - points["count"]
-        return record._replace(points=points.tobytes())
-    points["p_eq"], points["p_le"], points["p_ge"] = counts.p_eq(), counts.p_le(), counts.p_ge()
-    return record._replace(points=points.tobytes(), counts=" ".join(map(to_text, counts.counts)))
+    else:
+        points["p_eq"], points["p_le"], points["p_ge"] = null.probabilities(grid)
+        text = " ".join(map(to_text, counts))
+    summary = record.summary._replace(median=null.median(), points=len(null.support))
+    return record._replace(summary=summary, points=points.tobytes(), counts=text)
 
 
 def compute_all(tasks: list[Task]) -> list[Record]:
@@ -91,7 +97,7 @@ def estimate(task: Task) -> Estimate:
     if not task.whole:
         return Estimate(Cost(seconds + cost.seconds, cost.memory), 0, file_bytes)
     grid = family.grid(sizes)
-    rows = float(min((grid[-1] - grid[0]) // grid.step + 1, 2 ** min(bits, 200)))
+    rows = (grid[-1] - grid[0]) / grid.step + 1
     text = 0.22 * bits * rows  # a count has about three quarters of the digits of the total
     seconds += cost.seconds + rows * (2e-6 + 3e-9 * bits + 3e-12 * bits**2)
     # The record is copied on its way from the worker to the journal.
@@ -99,5 +105,5 @@ def estimate(task: Task) -> Estimate:
     return Estimate(
         Cost(seconds, memory),
         rows,
-        file_bytes + (22 * rows + 0.5 * text if bits > 53 else 7 * rows),
+        file_bytes + (22 * rows + 0.5 * text if bits > 53 else 6 * rows),
     )

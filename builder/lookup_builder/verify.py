@@ -17,7 +17,7 @@ from lookup_builder.plan import Coverage, Plan, merge
 from lookup_db.connection import ALIAS, damaged, open_sealed, reading
 from lookup_db.errors import Error
 from lookup_db.layout import Key, Region
-from lookup_db.reader import Reader, Summary
+from lookup_db.reader import Reader, Stored
 
 _BATCH_ROWS = 100_000
 
@@ -34,22 +34,22 @@ def verify(
 ) -> Verdict:
     """Check every configuration, and recompute `sample` of them, or all if that is None."""
     with closing(Reader(path)) as reader:
-        everything = reader.summaries()
+        everything = reader.everything()
         problems = list(_structure(reader, everything))
         rows_found = reader.row_counts()
     # A test that only a later release knows is an addition, and is passed over.
-    summaries = [each for each in everything if each.key[0] in FAMILIES]
-    count = len(summaries) if sample is None else min(sample, len(summaries))
-    chosen = {each.key for each in random.Random(seed).sample(summaries, count)}
+    stored = [each for each in everything if each.key[0] in FAMILIES]
+    count = len(stored) if sample is None else min(sample, len(stored))
+    chosen = {each.key for each in random.Random(seed).sample(stored, count)}
 
-    batches: list[list[Summary]] = []
+    batches: list[list[Stored]] = []
     rows = _BATCH_ROWS
-    for each in summaries:
+    for each in stored:
         if rows >= _BATCH_ROWS:
             batches.append([])
             rows = 0
         batches[-1].append(each)
-        rows += (each.entry.points + 200) * (1 + len(each.total) // 100)
+        rows += (each.summary.points + 200) * (1 + len(each.summary.total) // 100)
     width = max(1, min(jobs or executors.available_cores(), len(batches)))
     with executors.local(width) as (executor, _):
         marked = [{each: each.key in chosen for each in batch} for batch in batches]
@@ -57,41 +57,41 @@ def verify(
         started = futures if width == 1 else list(futures)
         for future in tqdm(started, "checking", len(batches), leave=False, disable=quiet):
             problems += future.result()
-    expected = sum(each.entry.points for each in everything), REGIONS_EACH * len(everything)
+    expected = sum(each.summary.rows for each in everything), REGIONS_EACH * len(everything)
     if not problems and rows_found != expected:
         problems.append("the file has rows that belong to no configuration")
     if not problems:
-        problems += _public_sql(path, [each for each in summaries if each.key in chosen][:20])
-    return Verdict(len(summaries), count, problems)
+        problems += _public_sql(path, [each for each in stored if each.key in chosen][:20])
+    return Verdict(len(stored), count, problems)
 
 
 def _name(key: Key) -> str:
     return f"{key[0]} {key[1]}"
 
 
-def _structure(reader: Reader, summaries: list[Summary]) -> Iterator[str]:
+def _structure(reader: Reader, stored: list[Stored]) -> Iterator[str]:
     planned: Coverage = {}
     try:
         for plan in json.loads(reader.metadata()["plans"]):
             merge(planned, Plan(plan["name"], plan["rules"]).coverage().items())
     except (KeyError, TypeError, ValueError) as error:
         raise damaged(reader.path, f"its record of plans cannot be used: {error}") from error
-    stored = {each.key: each.entry.points > 0 for each in summaries}
+    held = {each.key: each.summary.points > 0 for each in stored}
     for key, whole in planned.items():
-        if key not in stored or whole > stored[key]:
+        if key not in held or whole > held[key]:
             yield f"{_name(key)}: is in the plan but not in the file"
-    keys, ids = Counter(s.key for s in summaries), Counter(s.entry.id for s in summaries)
-    for each in summaries:
-        if keys[each.key] > 1 or ids[each.entry.id] > 1:
+    keys, ids = Counter(s.key for s in stored), Counter(s.id for s in stored)
+    for each in stored:
+        if keys[each.key] > 1 or ids[each.id] > 1:
             yield f"{_name(each.key)}: shares its sizes or its id with another"
 
 
-def _check_batch(path: Path, batch: dict[Summary, bool]) -> list[str]:
+def _check_batch(path: Path, batch: dict[Stored, bool]) -> list[str]:
     problems = []
     with closing(Reader(path)) as reader:
         keys = [each.key for each in batch]
         regions = reader.regions(keys)
-        points = reader.points(keys, "count", "following", *checks.TAILS, strict=False)
+        points = reader.points(keys, "count", *checks.TAILS, strict=False)
     for each, recompute in batch.items():
         try:
             faults = checks.faults(each, points.get(each.key), regions[each.key], recompute)
@@ -103,11 +103,11 @@ def _check_batch(path: Path, batch: dict[Summary, bool]) -> list[str]:
     return problems
 
 
-def _public_sql(path: Path, summaries: list[Summary]) -> Iterator[str]:
+def _public_sql(path: Path, stored: list[Stored]) -> Iterator[str]:
     """The file's own views and macro must tell analysts what the tables hold."""
     with closing(Reader(path)) as reader, closing(open_sealed(path)) as connection, reading(path):
         connection.execute(f"USE {ALIAS}")
-        for key in (each.key for each in summaries[:: max(1, len(summaries) // 4)]):
+        for key in (each.key for each in stored[:: max(1, len(stored) // 4)]):
             test, sizes = key[0], list(key[1])
             where = f"WHERE test = '{test}' AND sizes = {sizes}"
             query = f"SELECT alpha, alternative, {', '.join(Region._fields)} FROM critical_values"
@@ -115,7 +115,7 @@ def _public_sql(path: Path, summaries: list[Summary]) -> Iterator[str]:
             if {row[:2]: row[2:] for row in rows} != reader.regions([key])[key]:
                 yield f"{_name(key)}: the view critical_values differs from the stored table"
             if columns := reader.points([key], "p_le", "p_ge").get(key):
-                x, p_le, p_ge = (column[len(column) // 2].item() for column in columns.values())
+                x, p_le, p_ge = (column[-1].item() for column in columns.values())
                 macro = f"exact_pvalue('{test}', {sizes}, {x}, alternative := 'greater')"
                 query = f"SELECT p_le, p_ge, {macro} FROM cdf {where} AND statistic = {x}"
                 if connection.execute(query).fetchall() != [(p_le, p_ge, p_ge)]:

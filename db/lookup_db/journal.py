@@ -12,7 +12,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from lookup_db.errors import DatabaseError
-from lookup_db.layout import Key
+from lookup_db.layout import Key, Summary
 from lookup_db.record import Record
 
 
@@ -60,7 +60,7 @@ class Journal:
     def add(self, records: Iterable[Record]) -> None:
         with self._connection:
             for record in records:
-                header = json.dumps([record.total, record.mean, record.variance]).encode()
+                header = json.dumps(record.summary).encode()
                 body = header, record.regions, record.points, record.counts.encode()
                 label = json.dumps(record.key), self._version, bool(record.points), _checksum(body)
                 self._connection.execute(
@@ -73,8 +73,7 @@ class Journal:
         if checksum != _checksum(body):  # SQLite has no checksums of its own
             raise self._damaged()
         header, regions, points, counts = body
-        total, mean, variance = json.loads(header)
-        return Record(key, total, mean, variance, regions, points, counts.decode())
+        return Record(key, Summary(*json.loads(header)), regions, points, counts.decode())
 
     def _damaged(self) -> DatabaseError:
         folder = self._path.parent

@@ -38,6 +38,24 @@ class Region(NamedTuple):
     upper_probability: float
 
 
+class Summary(NamedTuple):
+    """A row of the table of configurations, but for its id, test, sizes and checksum."""
+
+    total: str
+    mean: float
+    variance: float
+    low: int
+    high: int
+    step: int
+    median: int | None = None
+    points: int = 0
+
+    @property
+    def rows(self) -> int:
+        """Its rows of points."""
+        return (self.high - self.low) // self.step + 1 if self.points else 0
+
+
 class Convention(NamedTuple):
     """What SQL must know about a test."""
 
@@ -47,15 +65,19 @@ class Convention(NamedTuple):
 
 
 def points_source(catalogue: str) -> str:
-    """Both tables of points as one subquery, for tables whose names start with `catalogue`."""
+    """Both tables of points as one subquery. Their names start with `catalogue`."""
     return f"""(
-        SELECT id, statistic, count::VARCHAR AS count, count::DOUBLE / total AS p_eq,
-            (below + count)::DOUBLE / total AS p_le, (total - below)::DOUBLE / total AS p_ge,
-            NULL::BIGINT AS "following"
+        SELECT id, statistic, count::VARCHAR AS count, count > 0 AS attainable,
+            count::DOUBLE / total AS p_eq,
+            (below + count)::DOUBLE / total AS p_le, (total - below)::DOUBLE / total AS p_ge
         FROM {catalogue}{SMALL_POINTS}
         UNION ALL
-        SELECT id, statistic, count, p_eq, p_le, p_ge, "following"
+        SELECT id, statistic, count, p_eq > 0 OR count <> '0', p_eq, p_le, p_ge
         FROM {catalogue}{LARGE_POINTS})"""
+
+
+def is_small(total: str) -> bool:
+    return len(total) < 20 and int(total) < SMALL_TOTAL
 
 
 def file_order(key: Key) -> tuple[str, int, tuple[int, ...]]:

@@ -56,26 +56,28 @@ def _lookup(conventions: Sequence[Convention], catalogue: str) -> str:
             coalesce(alternative, CASE test {defaults} END) AS _xl_side
         WHERE statistic IS NOT NULL AND sizes IS NOT NULL"""
     # _xl_gt is P(X > the point). Large points do not store it, and name the row that does.
+    # A statistic off the grid moves outward to it. Two-sided, that is on the smaller tail's side.
+    steps = "(_xl_x - _xl_c_low) / _xl_c_step"
+    located = f"""
+        SELECT _xl_c_id, _xl_side, _xl_c_low + _xl_c_step * (CASE
+            WHEN NOT _xl_x BETWEEN _xl_c_low AND _xl_c_high THEN NULL
+            WHEN _xl_side = 'less' OR (_xl_side = 'two-sided' AND _xl_x < _xl_c_median)
+                THEN floor({steps}) ELSE ceil({steps}) END)::BIGINT AS _xl_wanted
+        FROM ({question}) AS _xl_question
+        JOIN {renamed(schema.configurations, "c")}
+            ON _xl_c_test = _xl_test AND _xl_c_sizes = _xl_sizes"""
     # No argument may appear here: one that is a column would be crossed with every point.
     points = f"""
         SELECT _xl_s_id AS _xl_id, _xl_s_statistic AS _xl_point,
             (_xl_s_below + _xl_s_count)::DOUBLE / _xl_s_total AS _xl_le,
-            (_xl_s_total - _xl_s_below)::DOUBLE / _xl_s_total AS _xl_ge,
-            nullif(_xl_s_total - _xl_s_below - _xl_s_count, 0)::DOUBLE / _xl_s_total AS _xl_gt,
-            NULL::BIGINT AS _xl_following
+            (_xl_s_total - _xl_s_below)::DOUBLE / _xl_s_total AS _xl_ge
         FROM {renamed(schema.small_points, "s")}
         UNION ALL
-        SELECT _xl_l_id, _xl_l_statistic, _xl_l_p_le, _xl_l_p_ge, NULL, _xl_l_following
+        SELECT _xl_l_id, _xl_l_statistic, _xl_l_p_le, _xl_l_p_ge
         FROM {renamed(schema.large_points, "l")}"""
-    at_least = "CASE WHEN _xl_x = _xl_point THEN _xl_ge ELSE coalesce(_xl_gt, _xl_n_p_ge) END"
+    # An equality join, and not ASOF, which would sort every point in the file for each query.
     return f"""(
-        SELECT CASE WHEN {at_least} IS NULL THEN NULL
-            WHEN _xl_side = 'less' THEN _xl_le
-            WHEN _xl_side = 'greater' THEN {at_least}
-            ELSE least(1, 2 * _xl_le, 2 * {at_least}) END
-        FROM ({question}) AS _xl_question
-        JOIN {renamed(schema.configurations, "c")}
-            ON _xl_c_test = _xl_test AND _xl_c_sizes = _xl_sizes
-        ASOF JOIN ({points}) AS _xl_points ON _xl_id = _xl_c_id AND _xl_x >= _xl_point
-        LEFT JOIN {renamed(schema.large_points, "n")} ON _xl_n_id = _xl_id
-            AND _xl_n_statistic = CASE WHEN _xl_x > _xl_point THEN _xl_following END)"""
+        SELECT CASE _xl_side WHEN 'less' THEN _xl_le WHEN 'greater' THEN _xl_ge
+            ELSE least(1, 2 * _xl_le, 2 * _xl_ge) END
+        FROM ({located}) AS _xl_located
+        JOIN ({points}) AS _xl_points ON _xl_id = _xl_c_id AND _xl_point = _xl_wanted)"""

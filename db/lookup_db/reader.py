@@ -11,7 +11,7 @@ from weakref import WeakSet
 from lookup_db import layout
 from lookup_db.connection import CATALOGUE, check_format, damaged, open_sealed, reading
 from lookup_db.errors import DatabaseError
-from lookup_db.layout import Key, Region
+from lookup_db.layout import Key, Region, Summary
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
@@ -19,23 +19,23 @@ if TYPE_CHECKING:
 
 class Entry(NamedTuple):
     id: int
-    points: int  # 0 where only critical values are stored
+    rows: int  # of points: 0 where only critical values are stored
+    small_total: int | None  # the total, if it is small enough for the table of small points
 
 
-class Summary(NamedTuple):
+class Stored(NamedTuple):
     key: Key
-    entry: Entry
-    total: str
-    mean: float
-    variance: float
+    id: int
     checksum: int
+    summary: Summary
 
 
 Columns = dict[str, "NDArray[Any]"]
 Regions = dict[tuple[float, str], Region]
 
 _CONFIGURATIONS = CATALOGUE + layout.CONFIGURATIONS
-_POINTS = layout.points_source(CATALOGUE)
+_ENTRY = f"""id, CASE WHEN points > 0 THEN (high - low) // step + 1 ELSE 0 END,
+    CASE WHEN try_cast(total AS BIGINT) < {layout.SMALL_TOTAL} THEN try_cast(total AS BIGINT) END"""
 _REGIONS = CATALOGUE + layout.REGIONS
 
 # Threads that share a connection get each other's rows. One lock for all readers also lets
@@ -90,7 +90,7 @@ class Reader:
         test, sizes = key
         if test not in self._catalogues:
             # The name is a family's own, never a user's text.
-            rows = self._query(_CONFIGURATIONS, "sizes, id, points", f"test = '{test}'")
+            rows = self._query(_CONFIGURATIONS, f"sizes, {_ENTRY}", f"test = '{test}'")
             self._catalogues[test] = {tuple(row[0]): Entry(*row[1:]) for row in rows.fetchall()}
         return self._catalogues[test].get(sizes)
 
@@ -103,44 +103,67 @@ class Reader:
             assert self._connection is not None
             return check_format(self._connection, self.path)
 
-    def summaries(self) -> list[Summary]:
+    def everything(self) -> list[Stored]:
         with self._current():
-            columns = "test, sizes, id, points, total, mean, variance, checksum"
+            columns = ", ".join(("test", "sizes", "id", "checksum", *Summary._fields))
             rows = self._query(_CONFIGURATIONS, columns, "true ORDER BY id").fetchall()
-        return [Summary((row[0], tuple(row[1])), Entry(*row[2:4]), *row[4:]) for row in rows]
+        return [Stored((row[0], tuple(row[1])), row[2], row[3], Summary(*row[4:])) for row in rows]
 
     def row_counts(self) -> tuple[int, int]:
         """The rows of points and of regions."""
         with self._current():
-            tables = _POINTS, _REGIONS
+            tables = layout.points_source(CATALOGUE), _REGIONS
             points, regions = (self._query(t, "count(*)", "true").fetchall()[0][0] for t in tables)
         return points, regions
 
-    def points(self, keys: Iterable[Key], *names: str, strict: bool = True) -> dict[Key, Columns]:
-        """`statistic` and the named columns, for those of the keys whose distribution is stored."""
+    def _fetch(
+        self, keys: Iterable[Key], small: tuple[str, str], large: tuple[str, str], strict: bool
+    ) -> dict[Key, tuple[Entry, Columns]]:
+        """Rows of points, in no promised order. Each table is given as (source, columns)."""
+        found: dict[Key, tuple[Entry, Columns]] = {}
         with self._current():
-            entries = {key: entry for key in keys if (entry := self._entry(key)) and entry.points}
-            if not entries:
-                return {}
-            selected = ", ".join(f'"{name}"' for name in ("id", "statistic", *names))
-            columns = self._query(_POINTS, selected, _among(entries.values())).fetchnumpy()
-            import numpy as np
-
-        ids, statistics = columns.pop("id"), columns["statistic"]
-        new_id = np.diff(ids)
-        if not np.all((new_id > 0) | ((new_id == 0) & (np.diff(statistics) > 0))):
-            order = np.lexsort((statistics, ids))  # rows came from both tables of points
-            ids, columns = ids[order], {name: column[order] for name, column in columns.items()}
-        found = {}
-        for key, entry in entries.items():
-            start, stop = ids.searchsorted(np.array((entry.id, entry.id + 1), ids.dtype))
-            if strict and stop - start != entry.points:
+            entries = {key: entry for key in keys if (entry := self._entry(key)) and entry.rows}
+            for is_small, (source, names) in (True, small), (False, large):
+                here = {k: e for k, e in entries.items() if bool(e.small_total) == is_small}
+                if here:
+                    selected = names if len(here) == 1 else f"id, {names}"
+                    columns = self._query(source, selected, _among(here.values())).fetchnumpy()
+                    found |= _parted(columns, here)
+        for key, (entry, columns) in found.items():
+            if strict and any(len(column) != entry.rows for column in columns.values()):
                 raise damaged(self.path, f"{key[0]} {key[1]} has the wrong number of rows")
-            found[key] = {name: column[start:stop] for name, column in columns.items()}
+        return found
+
+    def tails(self, keys: Iterable[Key]) -> dict[Key, tuple[bytes, bytes]]:
+        """P(X <= x) and P(X >= x) over the grid, as doubles, for the keys that have them stored.
+
+        Reading a column is most of the cost of a first lookup, so this reads as few as it can.
+        Tails are monotone, so they need no statistic to put them in order.
+        """
+        small = CATALOGUE + layout.SMALL_POINTS, "below"
+        large = CATALOGUE + layout.LARGE_POINTS, "p_le, p_ge"
+        found = {}
+        for key, (entry, columns) in self._fetch(keys, small, large, strict=True).items():
+            if total := entry.small_total:
+                below = _ascending(columns["below"])
+                p_le, p_ge = below / total, (total - below) / total
+                p_le[:-1], p_le[-1] = p_le[1:], 1
+            else:
+                p_le, p_ge = _ascending(columns["p_le"]), _ascending(columns["p_ge"][::-1])[::-1]
+            found[key] = p_le.tobytes(), p_ge.tobytes()
+        return found
+
+    def points(self, keys: Iterable[Key], *names: str, strict: bool = True) -> dict[Key, Columns]:
+        """`statistic` and the named columns, for the keys whose distribution is stored."""
+        table = layout.points_source(CATALOGUE), ", ".join(("statistic", *names))
+        found = {}
+        for key, (_, columns) in self._fetch(keys, table, table, strict).items():
+            order = columns["statistic"].argsort(kind="stable")
+            found[key] = {name: column[order] for name, column in columns.items()}
         return found
 
     def counts(self, key: Key) -> list[tuple[int, int]] | None:
-        """The support points and their counts, if stored."""
+        """Each value of the grid and its count, if stored."""
         columns = self.points([key], "count").get(key)
         if columns is None:
             return None
@@ -164,8 +187,27 @@ class Reader:
         return {key: by_id[entry.id] for key, entry in entries.items()}
 
 
+def _parted(columns: Columns, entries: dict[Key, Entry]) -> dict[Key, tuple[Entry, Columns]]:
+    if len(entries) == 1:
+        return {key: (entry, columns) for key, entry in entries.items()}
+    ids = columns.pop("id")
+    order = ids.argsort(kind="stable")
+    ids = ids[order].astype(int)
+    parts = {}
+    for key, entry in entries.items():
+        rows = order[slice(*ids.searchsorted((entry.id, entry.id + 1)))]
+        parts[key] = entry, {name: column[rows] for name, column in columns.items()}
+    return parts
+
+
+def _ascending(values: "NDArray[Any]") -> "NDArray[Any]":
+    return values if (values[1:] >= values[:-1]).all() else values[values.argsort()]
+
+
 def _among(entries: Iterable[Entry]) -> str:
     ids = sorted(int(entry.id) for entry in entries)
+    if len(ids) == 1:
+        return f"id = {ids[0]}"
     stretch = f"id BETWEEN {ids[0]} AND {ids[-1]}"  # lets DuckDB skip most row groups
     if ids[-1] - ids[0] + 1 == len(ids):
         return stretch

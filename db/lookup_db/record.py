@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lookup_db.layout import SMALL_TOTAL, Key, Region
+from lookup_db.layout import Key, Region, Summary, is_small
 
 SMALL_POINT = np.dtype([(name, "<i8") for name in ("statistic", "count", "below")])
 LARGE_POINT = np.dtype([("statistic", "<i8"), ("p_eq", "<f8"), ("p_le", "<f8"), ("p_ge", "<f8")])
-#: Stands for None in a REGION.
+#: Stands for None in an array of integers.
 NULL = np.iinfo(np.int64).min
 REGION = np.dtype(
     [
@@ -24,17 +24,17 @@ REGION = np.dtype(
 
 class Record(NamedTuple):
     key: Key
-    total: str
-    mean: float
-    variance: float
+    summary: Summary
     regions: bytes  # an array of REGION
     points: bytes = b""  # an array of `point_type`, or empty where there are only critical values
     counts: str = ""  # those of LARGE_POINTs, in decimal, separated by spaces
 
     @property
     def point_type(self) -> np.dtype[np.void]:
-        small = len(self.total) < 20 and int(self.total) < SMALL_TOTAL
-        return SMALL_POINT if small else LARGE_POINT
+        return SMALL_POINT if is_small(self.summary.total) else LARGE_POINT
+
+    def critical_only(self) -> "Record":
+        return Record(self.key, self.summary._replace(median=None, points=0), self.regions)
 
 
 def pack_regions(regions: dict[tuple[float, str], Region]) -> bytes:

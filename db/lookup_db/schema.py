@@ -24,7 +24,12 @@ configurations = Table(
     Column("total", String, nullable=False),
     Column("mean", Double, nullable=False),
     Column("variance", Double, nullable=False),
-    Column("points", BigInteger, nullable=False),  # 0 where only critical values are stored
+    # The statistic's grid. The points have a row for each value of it, attainable or not.
+    Column("low", BigInteger, nullable=False),
+    Column("high", BigInteger, nullable=False),
+    Column("step", BigInteger, nullable=False),
+    Column("median", BigInteger),  # NULL where only critical values are stored
+    Column("points", BigInteger, nullable=False),  # the attainable ones that are stored
     Column("checksum", BigInteger, nullable=False),  # of its regions, for `lookup verify`
 )
 
@@ -49,7 +54,6 @@ large_points = Table(
     Column("p_eq", Double, nullable=False),
     Column("p_le", Double, nullable=False),
     Column("p_ge", Double, nullable=False),
-    Column("following", BigInteger),  # the next attainable statistic, for the macro
 )
 
 regions = Table(

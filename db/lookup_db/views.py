@@ -55,7 +55,7 @@ _view(
 _view(
     "cdf",
     "The exact null distributions, one row for each attainable value of the statistic.",
-    layout.points_source,
+    lambda catalogue: f"(SELECT * FROM {layout.points_source(catalogue)} WHERE attainable)",
     _column("statistic", BigInteger, "j.statistic", "The value x. For cvm it is Anderson's U."),
     _column("p_eq", Double, "j.p_eq", "P(X = x)."),
     _column("p_le", Double, "j.p_le", "P(X <= x), the p-value for the alternative less."),

@@ -8,6 +8,7 @@ from typing import Any
 
 import duckdb
 import numpy as np
+from sqlalchemy import Table
 
 from lookup_db import layout, schema, views
 from lookup_db.connection import (
@@ -20,7 +21,7 @@ from lookup_db.connection import (
     literal,
 )
 from lookup_db.errors import DatabaseError
-from lookup_db.layout import Convention
+from lookup_db.layout import Convention, Summary
 from lookup_db.macro import MACRO
 from lookup_db.record import LARGE_POINT, NULL, REGION, SMALL_POINT, Record
 
@@ -129,60 +130,59 @@ class _Appender:
             return
         ids = np.arange(self._next_id, self._next_id + len(records))
         self._next_id += len(records)
-        lengths = np.array([len(record.points) // record.point_type.itemsize for record in records])
-        self._insert(
-            layout.CONFIGURATIONS,
-            "id, test, sizes::INTEGER[], total, mean, variance, points, checksum",
-            id=ids,
-            test=_texts(record.key[0] for record in records),
-            sizes=_texts(str(list(record.key[1])) for record in records),
-            total=_texts(record.total for record in records),
-            mean=np.array([record.mean for record in records]),
-            variance=np.array([record.variance for record in records]),
-            points=lengths,
-            checksum=np.array([zlib.crc32(record.regions) for record in records]),
-        )
+        self._insert_configurations(ids, records)
         self._insert_regions(ids, records)
+        lengths = np.array([record.summary.rows for record in records])
         small = np.array([record.point_type is SMALL_POINT for record in records])
         chosen = list(compress(records, small))
+        totals = np.array([int(record.summary.total) for record in chosen], np.int64)
         self._insert(
-            layout.SMALL_POINTS,
-            "id, statistic, count, below, total",
+            schema.small_points,
             id=np.repeat(ids[small], lengths[small]),
-            total=np.repeat([int(record.total) for record in chosen], lengths[small]),
+            total=np.repeat(totals, lengths[small]),
             **_columns((record.points for record in chosen), SMALL_POINT),
         )
         chosen = list(compress(records, ~small))
-        columns = _columns((record.points for record in chosen), LARGE_POINT)
-        following = np.roll(columns["statistic"], -1)
-        following[np.cumsum(lengths[~small & (lengths > 0)]) - 1] = NULL
         self._insert(
-            layout.LARGE_POINTS,
-            f"id, statistic, count, p_eq, p_le, p_ge, nullif(successor, {NULL})",
+            schema.large_points,
             id=np.repeat(ids[~small], lengths[~small]),
             count=_texts(count for record in chosen for count in record.counts.split()),
-            successor=following,
-            **columns,
+            **_columns((record.points for record in chosen), LARGE_POINT),
+        )
+
+    def _insert_configurations(self, ids: Any, records: list[Record]) -> None:
+        totals, *numbers = zip(*(record.summary for record in records), strict=True)
+        self._insert(
+            schema.configurations,
+            id=ids,
+            test=_texts(record.key[0] for record in records),
+            sizes=_texts(str(list(record.key[1])) for record in records),
+            total=_texts(totals),
+            checksum=np.array([zlib.crc32(record.regions) for record in records]),
+            **{
+                name: np.array([NULL if value is None else value for value in values])
+                for name, values in zip(Summary._fields[1:], numbers, strict=True)
+            },
         )
 
     def _insert_regions(self, ids: Any, records: list[Record]) -> None:
         columns = _columns((record.regions for record in records), REGION)
         columns["alternative"] = columns["alternative"].astype(str).astype(object)
-        selected = [
-            f"nullif({column.name}, {NULL})" if column.nullable else column.name
-            for column in schema.regions.columns
-        ]
         lengths = [len(record.regions) // REGION.itemsize for record in records]
-        self._insert(layout.REGIONS, ", ".join(selected), id=np.repeat(ids, lengths), **columns)
+        self._insert(schema.regions, id=np.repeat(ids, lengths), **columns)
 
-    def _insert(self, table: str, selected: str, **columns: Any) -> None:
+    def _insert(self, table: Table, **columns: Any) -> None:
+        selected = ", ".join(
+            f"nullif({column.name}, {NULL})" if column.nullable else column.name
+            for column in table.columns
+        )
         for start in range(0, len(columns["id"]), _BATCH_ROWS):
             batch = {
                 name: np.ascontiguousarray(column[start : start + _BATCH_ROWS])
                 for name, column in columns.items()
             }
             # Not register(): an open transaction would keep every batch alive until the commit.
-            self._connection.execute(f"INSERT INTO {table} SELECT {selected} FROM batch")
+            self._connection.execute(f"INSERT INTO {table.name} SELECT {selected} FROM batch")
             del batch
 
 

@@ -29,7 +29,7 @@ def info(db: Path | None, form: str) -> None:
     """
     path = options.existing_path(db)
     with closing(Reader(path)) as reader:
-        metadata, summaries = reader.metadata(), reader.summaries()
+        metadata, summaries = reader.metadata(), reader.everything()
     try:
         plans = [plan["name"] for plan in json.loads(metadata["plans"])]
     except (KeyError, TypeError, ValueError) as error:
@@ -37,7 +37,7 @@ def info(db: Path | None, form: str) -> None:
     names = ["test", "kinds", "largest_size", "distributions", "critical_only", "points"]
     rows = []
     for (test, kinds), group in groupby(summaries, lambda each: (each.key[0], len(each.key[1]))):
-        sizes, points = zip(*((max(s.key[1]), s.entry.points) for s in group), strict=True)
+        sizes, points = zip(*((max(s.key[1]), s.summary.points) for s in group), strict=True)
         bare = points.count(0)
         rows.append([test, kinds, max(sizes), len(points) - bare, bare, sum(points)])
     if form == "csv":

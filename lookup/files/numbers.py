@@ -65,6 +65,9 @@ def parse(
 ) -> NDArray[Any]:
     """`cells` as numbers. `place` tells where the cell at a position stands, for messages."""
     joined = "".join(cells)
+    if "\N{MINUS SIGN}" in joined:
+        cells = [cell.replace("\N{MINUS SIGN}", "-") for cell in cells]
+        joined = "".join(cells)
     expected = decimal or ("," if semicolons and "." not in joined else ".")
     if _PLAIN[expected].fullmatch(joined):
         try:

@@ -140,7 +140,7 @@ class _Cells:
         return rows, [cells[row] for row in rows]
 
     def _gaps(self, column: Column, cells: list[str]) -> set[int]:
-        absent = {cell for cell in set(cells) if len(cell) < 5 and numbers.is_missing(cell)}
+        absent = set(filter(numbers.is_missing, {cell for cell in cells if len(cell) < 5}))
         if not column.numeric:  # among labels, None can be the name of a kind
             absent = {cell for cell in absent if cell.lower() not in ("none", ".")}
         gaps = {row for row, cell in enumerate(cells) if cell in absent} if absent else set()

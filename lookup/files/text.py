@@ -175,8 +175,10 @@ def _swallows(lines: list[str], row: list[str], delimiter: str) -> bool:
 
 def _split_at_spaces(lines: list[str], rows: Rows) -> None:
     full_line, width = "", 0  # the last row of data that had every column
+    # str.split is faster, but knows no quotes and also splits at the spaces between thousands.
+    careful = bool(re.search('["\xa0\u2009\u202f]', "".join(lines)))
     for number, line in enumerate(lines, start=1):
-        words = _WORD.findall(line)
+        words = _WORD.findall(line) if careful else line.split()
         if not words:
             continue
         if len(words) == width:

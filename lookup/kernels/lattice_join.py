@@ -109,7 +109,7 @@ def _number(value: Any) -> Any:
 
 
 def _between_totals(diagonal: Diagonal) -> Paths:
-    totals = np.zeros_like(diagonal.collapsed[0])
+    totals: Paths = np.zeros_like(diagonal.collapsed[0])
     for node, paths in diagonal.between.items():
         totals[node] = paths.sum()
     return totals
@@ -117,8 +117,8 @@ def _between_totals(diagonal: Diagonal) -> Paths:
 
 def _cumsum(paths: Paths) -> Paths:
     """Running sums in two tiers, so that rounding grows with the root of the length."""
-    if paths.dtype != float:
-        return np.asarray(np.cumsum(paths))
+    if paths.dtype.kind != "f":
+        return np.cumsum(paths)
     side = math.isqrt(len(paths)) + 1
     sums = np.zeros((side, side), paths.dtype)
     sums.ravel()[: len(paths)] = paths
