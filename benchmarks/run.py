@@ -52,12 +52,12 @@ def scipy_exact(m, n):
 
 
 def warm_lookups():
-    theirs, p = best(lambda: TotalRunsProb(20, 20).cdf(15), number=300)
     for name, work in [
         ("pvalue", lambda: lookup.pvalue("runs", (20, 20), 15)),
         ("critical", lambda: lookup.critical("runs", (20, 20), 0.05).attained),
     ]:
-        ours, answer = best(work, number=20_000)
+        theirs, p = best(lambda: TotalRunsProb(20, 20).cdf(15), repeat=15, number=300)
+        ours, answer = best(work, repeat=15, number=20_000)
         agree(name, answer, p)  # 15 runs is the critical value
         row(f"warm `{name}`", ours, "statsmodels", theirs, 50, allocated(work))
 

@@ -7,6 +7,7 @@ from inspect import signature
 from typing import TYPE_CHECKING, Any, Concatenate, ParamSpec, TypeVar
 
 from lookup.inputs import Number, SizesLike
+from lookup.rejection import Critical
 from lookup.tables import ENVIRONMENT_VARIABLE, Tables, database_path
 
 if TYPE_CHECKING:
@@ -51,6 +52,9 @@ def _on_default(
     return function
 
 
+# These two are spelt out, because passing *args on would add a quarter to a warm lookup.
+
+
 def pvalue(
     test: str,
     sizes: SizesLike,
@@ -61,16 +65,26 @@ def pvalue(
     t: Number | None = None,
     correction: bool = True,
 ) -> float:
-    # Spelt out, because passing *args on would add a quarter to the time of a warm lookup.
     tables = default_tables()
     return tables.pvalue(test, sizes, statistic, alternative, method, t=t, correction=correction)
 
 
-pvalue.__doc__ = Tables.pvalue.__doc__
+def critical(
+    test: str,
+    sizes: SizesLike,
+    alpha: Number,
+    alternative: str | None = None,
+    method: str = "exact",
+    *,
+    correction: bool = True,
+) -> Critical:
+    return default_tables().critical(test, sizes, alpha, alternative, method, correction=correction)
+
+
+pvalue.__doc__, critical.__doc__ = Tables.pvalue.__doc__, Tables.critical.__doc__
 logpvalue = _on_default(Tables.logpvalue)
 pvalue_result = _on_default(Tables.pvalue_result)
 pvalues = _on_default(Tables.pvalues)
-critical = _on_default(Tables.critical)
 distribution = _on_default(Tables.distribution)
 
 

@@ -22,6 +22,8 @@ def test_crit():
     (row,) = csv.DictReader(io.StringIO(run("crit", *EIGHTS, "--alpha", 0.05, "--format", "csv")))
     assert (row["lower"], row["upper"], row["source"]) == ("5", "", "table")
     assert "6 runs with probability 0.267" in run("crit", *EIGHTS, "--alpha", 0.05, "--randomise")
+    for sizes, size in ("3,7", "size 0.05 "), ("20,19", "size 0.0499"):
+        assert size in run("crit", "--test", "cvm", "--sizes", sizes, "--alpha", 0.05)
     assert "No value rejects" in run("crit", "--sizes", "2,2", "--alpha", 0.05)
     assert "Approximate size" in run("crit", *EIGHTS, "--alpha", 0.05, "--method", "asymptotic")
 

@@ -92,6 +92,13 @@ def test_labels(text):
     assert (found["statistic"], found["labels"], found["sizes"]) == (4, ["H", "T"], [3, 4])
 
 
+@pytest.mark.parametrize("delimiter", [" ", "\t", ","])
+def test_row_numbers_with_no_name_as_r_writes_them(delimiter):
+    text = '"x" "y"\n"1" 0.5 7.5\n"2" 0.2 8.5\n"3" 0.4 9.5\n'.replace(" ", delimiter)
+    found = run_json("test", "wald-wolfowitz", "-", stdin=text)
+    assert (found["samples"], found["statistic"]) == (["x", "y"], 2)
+
+
 def test_plain_columns():
     assert run_json("test", "cvm", "-", stdin="1,5\n2,6\n3,7\n")["pvalue"] == 0.1
     text = "   x    y\n 1.5  0.5\n   3  2.5\n       -7\n"
@@ -117,6 +124,7 @@ def test_plain_columns():
         ("runs", "x\n1\nNA\n3\n", ["line 3", "--nan-policy"]),
         ("runs", 'x\n1\n""\n3\n', ["line 3", "--nan-policy"]),
         ("runs", "C\nA\nB\nA\nB\n", ["line 1", "--no-header"]),
+        ("runs", "name,sex\nAnn,F\nRobert,M\nCy,M\n", ["line 2", "--header"]),
         ("runs", "a,b\n1,7\n5,2\n3,3\n", ["--column", "a, b"]),
         ("runs", "", ["empty"]),
         ("runs", "gain\n", ["no data"]),
@@ -145,6 +153,8 @@ def test_a_doubtful_file_is_refused_by_line_and_option(test, text, parts):
         ("x\n1\n2\n3\n1\n", ["--threshold", "none"], [2, 1, 1]),
         ("x\n1\n2\nNA\n3\n4\n", ["--nan-policy", "omit"], [2, 2]),
         ("x\n1\n2\nbad\n3\n4\n", ["--skip-line", 4], [2, 2]),
+        ("pass\nfail\npass\nfail\npass\npass\n", ["--column", "pass"], [2, 3]),
+        ("gain\n\ngain\n1\n2\n3\n4\n", ["--column", "gain"], [2, 2]),
         ("7\n1\n2\n3\n4\n", ["--skip", 1], [2, 2]),
         ("вес\n1\n2\n3\n4\n".encode("cp1251"), ["--column", "вес"], [2, 2]),
         ("x\n1\n2\n3\n4\n".encode("cp037"), ["--encoding", "cp037"], [2, 2]),

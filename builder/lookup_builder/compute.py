@@ -91,7 +91,8 @@ def estimate(task: Task) -> Estimate:
     seconds, file_bytes = 9e-4, 28.0 * REGIONS_EACH + bits / 3
     if tails := _tails_alone(task):
         walk = tails.boundary_cost(GREATER, min(LEVELS) * Fraction(1, 2))
-        seconds += 0.2 + 3 * walk.seconds + 3e-11 * bits**2  # the last is for the exact total
+        # The searches cost about 500 diagonals of the walk, and the exact total is quadratic.
+        seconds += 0.2 + walk.seconds * (1 + 1000 / sum(sizes)) + 3e-11 * bits**2
         return Estimate(Cost(seconds, 1.3 * walk.memory + bits), 0, file_bytes)
     cost = family.cost(sizes)
     if not task.whole:

@@ -42,14 +42,7 @@ def verify(
     count = len(stored) if sample is None else min(sample, len(stored))
     chosen = {each.key for each in random.Random(seed).sample(stored, count)}
 
-    batches: list[list[Stored]] = []
-    rows = _BATCH_ROWS
-    for each in stored:
-        if rows >= _BATCH_ROWS:
-            batches.append([])
-            rows = 0
-        batches[-1].append(each)
-        rows += (each.summary.points + 200) * (1 + len(each.summary.total) // 100)
+    batches = _batches(stored)
     width = max(1, min(jobs or executors.available_cores(), len(batches)))
     with executors.local(width) as (executor, _):
         marked = [{each: each.key in chosen for each in batch} for batch in batches]
@@ -61,8 +54,20 @@ def verify(
     if not problems and rows_found != expected:
         problems.append("the file has rows that belong to no configuration")
     if not problems:
-        problems += _public_sql(path, [each for each in stored if each.key in chosen][:20])
+        problems += _public_sql(path, [each for each in stored if each.key in chosen])
     return Verdict(len(stored), count, problems)
+
+
+def _batches(stored: list[Stored]) -> list[list[Stored]]:
+    batches: list[list[Stored]] = []
+    rows = _BATCH_ROWS
+    for each in stored:
+        if rows >= _BATCH_ROWS:
+            batches.append([])
+            rows = 0
+        batches[-1].append(each)
+        rows += (each.summary.rows + 200) * (1 + len(each.summary.total) // 100)
+    return batches
 
 
 def _name(key: Key) -> str:

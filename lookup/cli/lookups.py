@@ -74,7 +74,10 @@ def _region_in_words(checked: Configuration, found: Critical) -> list[str]:
     if not sides:
         return [f"No value rejects: the sizes are too small for this level ({how})."]
     size = "True size" if found.method == "exact" else "Approximate size"
-    return [f"Reject at {', or at '.join(sides)}.", f"{size} {found.attained:.3g} ({how})."]
+    # With enough digits that a size just under alpha does not look like alpha itself.
+    roundings = (f"{found.attained:.{digits}g}" for digits in range(3, 18))
+    shown = next((text for text in roundings if float(text) != found.alpha), found.attained)
+    return [f"Reject at {', or at '.join(sides)}.", f"{size} {shown} ({how})."]
 
 
 @click.command(cls=Command)

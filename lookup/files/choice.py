@@ -1,7 +1,6 @@
 """Which columns hold the data, where the user has not said and there is no doubt."""
 
 import re
-from itertools import pairwise
 
 from lookup.files import numbers
 from lookup.files.rows import Settings, folded
@@ -15,15 +14,11 @@ _INDEX_NAME = re.compile(
 _GROUP_NAME = re.compile(r"(.*[ _])?(group|grp|sample|class|label|treatment|batch|lot|arm|type)s?")
 
 
-def _counts_rows(column: Column) -> bool:
-    cells = column.preview
-    whole = len(cells) > 1 and all(cell.isdecimal() for cell in cells)
-    return whole and all(int(b) - int(a) == 1 for a, b in pairwise(cells))
-
-
 def _is_index(column: Column) -> bool:
     """A sample can be 1, 2, 3 too, so the name must agree."""
-    return bool(_INDEX_NAME.fullmatch(folded(column.name or ""))) and _counts_rows(column)
+    return bool(_INDEX_NAME.fullmatch(folded(column.name or ""))) and numbers.counts_rows(
+        column.preview
+    )
 
 
 def _candidates(found: Table) -> tuple[list[Column], list[Column]]:
@@ -40,7 +35,7 @@ def _candidates(found: Table) -> tuple[list[Column], list[Column]]:
 
 def only_column(found: Table) -> Column:
     numeric, labels = _candidates(found)
-    choices = [c for c in numeric + labels if c.preview and not _counts_rows(c)]
+    choices = [c for c in numeric + labels if c.preview and not numbers.counts_rows(c.preview)]
     if len(found.columns) == 1:
         choices = found.columns
     if len(choices) != 1:

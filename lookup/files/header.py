@@ -2,13 +2,13 @@
 
 import re
 from collections import Counter
-from itertools import pairwise
+from collections.abc import Iterable
 
 from lookup.files import numbers
 from lookup.files.rows import PREVIEW_ROWS, Rows, Settings, folded
 from lookup_db.errors import InputError
 
-_RULE = re.compile(r"[-=_:*+\s]+")
+_RULE = re.compile(r"[-=_:*+\s]{3,}")
 _UNIT = re.compile(r"[(\[]\D*[)\]]|[-%]|")
 
 
@@ -41,11 +41,10 @@ def _row_naming(preview: list[list[str]], selectors: tuple[str, ...]) -> int | N
     width = max(map(len, preview))
     names = {folded(s) for s in selectors if not (s.strip().isdecimal() and int(s) <= width)}
     naming = [i for i, row in enumerate(preview) if names and names <= set(map(folded, row))]
-    # A title or a note can repeat a name, but then the header follows before any data.
-    for earlier, later in pairwise(naming):
-        if any(numbers.is_number(cell) for row in preview[earlier + 1 : later] for cell in row):
-            return earlier
-    return naming[-1] if naming else None
+    # A title can repeat the name. So can a label, but then no numbers start below it.
+    with_numbers = (i for i, row in enumerate(preview) if any(map(numbers.is_number, row)))
+    first_number = next(with_numbers, 0)
+    return max((i for i in naming if i < first_number), default=naming[0] if naming else None)
 
 
 def _numeric_positions(preview: list[list[str]]) -> list[int]:
@@ -81,15 +80,24 @@ def _above_numbers(rows: Rows, preview: list[list[str]], numeric: list[int]) -> 
     above = [index for index in range(first) if not _is_ornament(preview[index])]
     while above and _is_spoilt(preview, above[-1], numeric):
         above.pop()
-    if len(above) > 1 and rows.lines[above[-2]] + 1 == rows.lines[above[-1]]:
-        upper, lower = cells(above[-2]), cells(above[-1])
-        named_above = len(upper) == len(numeric) and all(len(name.split()) == 1 for name in upper)
-        if named_above and lower and all(re.search(r"\d", name) for name in lower):
+    if _under_names(rows, preview, above, numeric):
+        lower = cells(above[-1])
+        if lower and all(re.search(r"\d", name) for name in lower):
             raise InputError(
                 f"{rows.place(above[-1])}: {lower[0]!r} can be a header or a mistyped number. "
                 f"Correct it, or say --skip {rows.lines[above[-1]] - 1} if it is the header"
             )
     return above[-1] if above else None
+
+
+def _under_names(
+    rows: Rows, preview: list[list[str]], above: list[int], positions: Iterable[int]
+) -> bool:
+    """Whether the last of the rows `above` stands right under one that could be the header."""
+    if len(above) < 2 or rows.lines[above[-2]] + 1 != rows.lines[above[-1]]:
+        return False
+    upper = preview[above[-2]]
+    return all(i < len(upper) and len(upper[i].split()) == 1 for i in positions)
 
 
 def _past_details(rows: Rows, preview: list[list[str]], first: int, numeric: list[int]) -> int:
@@ -144,12 +152,11 @@ def _among_labels(rows: Rows, preview: list[list[str]]) -> tuple[int | None, int
     if any(map(numbers.is_number, candidate)):  # a code that happens to be rare
         words = [index for index in above if not any(map(numbers.is_number, preview[index]))]
         return (words[-1], words[-1] + 1) if words else (None, 0)
-    if len(shapes) == len(candidate) and all(
-        (i, shape(c)) in shapes for i, c in enumerate(candidate)
-    ):
+    alike = shapes == {(i, shape(cell)) for i, cell in enumerate(candidate)}
+    if alike or _under_names(rows, preview, above, range(len(candidate))):
         raise InputError(
             f"{rows.place(above[-1])}: {candidate[0]!r} can be a header or a rare label. "
-            "Say which with --header or --no-header"
+            "Say which with --header or --no-header, after any --skip"
         )
     if max(length for _, (length, _, _) in shapes) > 1 or len(candidate[0]) < 3:
         rows.notes.append(f"took {rows.place(above[-1])} for the header (see --no-header)")

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Callable
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -53,6 +54,12 @@ def filled(rows: list[list[str]], position: int) -> list[str]:
     """The cells of a column that are not missing."""
     cells = (row[position].strip() for row in rows if position < len(row))
     return [cell for cell in cells if not is_missing(cell)]
+
+
+def counts_rows(cells: list[str]) -> bool:
+    """Whether the cells only go up by one."""
+    whole = len(cells) > 1 and all(cell.isdecimal() for cell in cells)
+    return whole and all(int(b) - int(a) == 1 for a, b in pairwise(cells))
 
 
 def mostly(cells: list[str]) -> bool:

@@ -67,6 +67,10 @@ def find(rows: Rows, settings: Settings) -> Table:
     if not rows.cells or (len(rows.cells) == 1 and not any(map(numbers.is_number, rows.cells[0]))):
         raise InputError("it has a header but no data")
     width = max(map(len, rows.cells))
+    if 0 < len(names) == width - 1 and numbers.counts_rows(
+        numbers.filled(rows.cells[:PREVIEW_ROWS], 0)
+    ):
+        names = ["", *names]  # R's write.table gives its row numbers no cell in the header
     _require_no_overflow(rows, names, width)
     _require_no_summary(rows)
     columns = []
