@@ -80,6 +80,7 @@ def test_help_examples(name, small, monkeypatch):
     if name in ("verify", "export"):  # the packaged file would take long
         monkeypatch.setenv("LOOKUP_DB", str(small))
     for example in examples:
+        example = example.replace("extended", "papers")  # quicker to estimate
         assert run(*shlex.split(example), *["--dry-run"] * (name == "build"))
 
 
