@@ -164,6 +164,14 @@ def test_the_option_settles_it(text, options, sizes):
     assert run_json("test", "runs", "-", *options, stdin=text)["sizes"] == sizes
 
 
+def test_labels_that_may_be_misspelt():
+    composed = "état\né\nb\ne\N{COMBINING ACUTE ACCENT}\nb\né\n"
+    assert run_json("test", "runs", "-", stdin=composed)["sizes"] == [3, 2]
+    for slip, note in ("UP", "different labels"), ("up.", "occurs once"):
+        text = f"move\nup\ndown\n{slip}\ndown\nup\n"
+        assert note in invoke("test", "runs", "-", stdin=text).stderr
+
+
 def test_nothing_is_passed_over_in_silence():
     result = invoke(
         "test", "runs", "-", "--nan-policy", "omit", stdin="Log\n\nx\n1\n\n2\nNA\n3\n4\n"
@@ -207,7 +215,7 @@ def test_parquet(tmp_path):
     duckdb.sql(f"SELECT unnest({X}) AS x, unnest({Y}) AS y").write_parquet(str(tmp_path / "a"))
     (tmp_path / "a").rename(path)
     assert run_json("test", "cvm", path)["statistic"] == lookup.cvm_test(X, Y).statistic
-    assert "row 4" in mistake("test", "runs", path, "--column", "y")
+    assert "y ends at row 3" in invoke("test", "runs", path, "--column", "y").stderr
 
 
 def test_unusable_files(tmp_path):

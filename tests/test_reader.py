@@ -86,6 +86,16 @@ def test_the_readers_connection_is_sealed(small):
             open_sealed(small).execute(statement)
 
 
+def test_duckdb_draws_no_bar_on_the_hosts_stdout():
+    script = """
+import lookup
+from lookup_db.connection import open_sealed
+query = "SELECT current_setting('enable_progress_bar')"
+print(open_sealed(lookup.database_path()).execute(query).fetchall())
+"""
+    assert python(script) == "[(False,)]\n"
+
+
 def test_the_order_of_rows_does_not_matter(small):
     expected = answers(small)
     for name in "small_points", "large_points", "regions", "configurations":

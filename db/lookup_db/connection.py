@@ -16,6 +16,8 @@ NO_EXTENSIONS: dict[str, str | bool | int | float | list[str]] = {
     "autoinstall_known_extensions": False,
     "autoload_known_extensions": False,
 }
+# DuckDB would draw a bar on the host's stdout during any query of over two seconds.
+QUIET = "SET enable_progress_bar = false"
 SEAL = "SET enable_external_access = false; SET lock_configuration = true"
 
 _IN_FILE = f"database_name = '{ALIAS}' AND schema_name = 'main'"
@@ -25,6 +27,12 @@ _REMEDY = "Move it away and rebuild it with `lookup build`, or use another file.
 def literal(text: str | Path) -> str:
     """Text as an SQL string. Bound parameters would import pandas, and ATTACH takes none."""
     return "'" + str(text).replace("'", "''") + "'"
+
+
+def connect(database: str = ":memory:", **settings: str | int) -> duckdb.DuckDBPyConnection:
+    connection = duckdb.connect(database, config={**NO_EXTENSIONS, **settings})
+    connection.execute(QUIET)
+    return connection
 
 
 def damaged(path: Path, reason: str) -> DatabaseError:
@@ -81,8 +89,7 @@ def _attach_under_another_name(connection: duckdb.DuckDBPyConnection, path: Path
 def open_sealed(path: Path) -> duckdb.DuckDBPyConnection:
     """A connection that can reach the file, checked, and nothing else."""
     # One thread, so that there is no pool for fork to break. No spilling, for read-only folders.
-    settings = {**NO_EXTENSIONS, "threads": 1, "memory_limit": "512MB", "temp_directory": ""}
-    connection = duckdb.connect(":memory:", config=settings)
+    connection = connect(threads=1, memory_limit="512MB", temp_directory="")
     try:
         attach(connection, path)
         connection.execute(SEAL)

@@ -5,7 +5,7 @@ from typing import Any
 
 from sqlalchemy import Engine, QueuePool, create_engine, event
 
-from lookup_db.connection import ALIAS, NO_EXTENSIONS, SEAL, attach
+from lookup_db.connection import ALIAS, NO_EXTENSIONS, QUIET, SEAL, attach
 from lookup_db.errors import require_extra
 
 
@@ -19,7 +19,7 @@ def read_only_engine(path: Path) -> Engine:
     @event.listens_for(engine, "connect")
     def prepare(connection: Any, _: Any) -> None:
         attach(connection, path)
-        for statement in f"USE {ALIAS}", "DETACH memory", SEAL:
+        for statement in f"USE {ALIAS}", "DETACH memory", QUIET, SEAL:
             connection.execute(statement)
 
     return engine

@@ -8,7 +8,7 @@ from pathlib import Path
 import duckdb
 
 from lookup_db import views
-from lookup_db.connection import CATALOGUE, NO_EXTENSIONS, attach, check_format, damaged
+from lookup_db.connection import CATALOGUE, attach, check_format, connect, damaged
 from lookup_db.errors import InputError
 from lookup_db.layout import Convention
 from lookup_db.macro import macro_statement
@@ -24,8 +24,7 @@ def session(
     path: Path, conventions: Sequence[Convention], fallback: Fallback | None = None
 ) -> Iterator[duckdb.DuckDBPyConnection]:
     """This connection can read other files, so it runs our own views and never the file's."""
-    with duckdb.connect(":memory:", config=NO_EXTENSIONS) as connection:
-        connection.execute("SET enable_progress_bar = false")
+    with connect() as connection:
         attach(connection, path)
         check_format(connection, path)
         try:

@@ -14,18 +14,18 @@ from lookup_db import layout, schema, views
 from lookup_db.connection import (
     ALIAS,
     CATALOGUE,
-    NO_EXTENSIONS,
-    SEAL,
     attach,
     check_format,
+    connect,
     literal,
+    open_sealed,
 )
 from lookup_db.errors import DatabaseError
 from lookup_db.layout import Convention, Summary
 from lookup_db.macro import MACRO
 from lookup_db.record import LARGE_POINT, NULL, REGION, SMALL_POINT, Record
 
-MEMORY = 600_000_000  # bytes that DuckDB may hold while writing
+_MEMORY = "600MB"
 _BATCH_BYTES = 4_000_000
 _BATCH_ROWS = 100_000
 
@@ -38,16 +38,14 @@ def write(
     metadata: dict[str, str],
 ) -> None:
     """Write `contents` in order. A range stands for those ids of the `previous` file."""
-    settings = {
-        **NO_EXTENSIONS,
-        "storage_compatibility_version": "v1.0.0",  # DuckDB 2 writes files that no 1.x opens
-        "memory_limit": f"{MEMORY}B",
-        "threads": 1,  # keeps row groups full and in order
-    }
-    with duckdb.connect(str(path), config=settings) as connection:
+    with connect(
+        str(path),
+        storage_compatibility_version="v1.0.0",  # DuckDB 2 writes files that no 1.x opens
+        memory_limit=_MEMORY,
+        threads=1,  # keeps row groups full and in order
+    ) as connection:
         if previous is not None:
             attach(connection, previous)
-        connection.execute("SET enable_progress_bar = false")
         connection.execute("BEGIN")
         for statement in schema.create_statements():
             connection.execute(statement)
@@ -70,9 +68,7 @@ def write(
 
 def require_growable(path: Path) -> None:
     """Refuse a file that holds anything which `write` would not carry over."""
-    with duckdb.connect(config=NO_EXTENSIONS) as connection:
-        attach(connection, path)
-        connection.execute(SEAL)
+    with open_sealed(path) as connection:
         version = check_format(connection, path)["format_version"]
         here = f"WHERE database_name = '{ALIAS}' AND NOT internal"
         found = connection.execute(
@@ -117,7 +113,7 @@ class _Appender:
             schema.large_points,
             schema.regions,
         ):
-            others = ", ".join(column.name for column in table.columns[1:])
+            others = ", ".join(column.name for column in list(table.columns)[1:])
             self._connection.execute(
                 f"INSERT INTO {table.name} SELECT id + {self._next_id - ids.start}, {others} "
                 f"FROM {CATALOGUE}{table.name} WHERE id BETWEEN {ids[0]} AND {ids[-1]}"

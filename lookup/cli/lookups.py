@@ -16,7 +16,7 @@ from lookup_db.errors import InputError
 
 @click.command(cls=Command)
 @options.sizes
-@click.option("--alpha", type=options.number, required=True, help="The level: .05 or 5%.")
+@click.option("--alpha", type=options.NUMBER, required=True, help="The level: .05 or 5%.")
 @options.alternative
 @click.option("--randomise", is_flag=True, help="Say how to meet the level exactly, by lot.")
 @options.method("exact")
@@ -82,8 +82,8 @@ def _region_in_words(checked: Configuration, found: Critical) -> list[str]:
 
 @click.command(cls=Command)
 @options.sizes
-@click.option("--stat", type=options.number, help="The statistic. For cvm, Anderson's U.")
-@click.option("--t", type=options.number, help="For cvm: T, taken to the nearest whole U.")
+@click.option("--stat", type=options.NUMBER, help="The statistic. For cvm, Anderson's U.")
+@click.option("--t", type=options.NUMBER, help="For cvm: T, taken to the nearest whole U.")
 @options.alternative
 @options.method("exact")
 @options.output_format

@@ -31,6 +31,17 @@ def number(text: str) -> Written:
         raise InputError(f"{text!r} is not a number{hint}") from None
 
 
+def _number_option(text: str) -> Written:
+    try:
+        return number(text)
+    except InputError as error:  # older releases of click would drop the message
+        raise click.BadParameter(str(error)) from None
+
+
+NUMBER = click.types.FuncParamType(_number_option)
+NUMBER.name = "number"
+
+
 def _together(*decorators: Callable[[Callback], Callback]) -> Callable[[Callback], Callback]:
     def decorate(callback: Callback) -> Callback:
         for decorator in reversed(decorators):
@@ -42,8 +53,8 @@ def _together(*decorators: Callable[[Callback], Callback]) -> Callable[[Callback
 
 sizes = _together(
     click.option("--test", default="runs", show_default=True, help=", ".join(FAMILIES) + "."),
-    click.option("--m", type=number, help="The first size."),
-    click.option("--n", type=number, help="The second size."),
+    click.option("--m", type=NUMBER, help="The first size."),
+    click.option("--n", type=NUMBER, help="The second size."),
     click.option("--sizes", metavar="N,N,...", help="All the sizes, for any number of kinds."),
 )
 alternative = click.option(
@@ -71,7 +82,7 @@ plot = _together(
         callback=_checked_plot,
         help="Also draw a picture, to a PNG or SVG file.",
     ),
-    click.option("--alpha", type=number, default="0.05", help="The level to shade in the plot."),
+    click.option("--alpha", type=NUMBER, default="0.05", help="The level to shade in the plot."),
 )
 
 

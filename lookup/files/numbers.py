@@ -58,8 +58,10 @@ def filled(rows: list[list[str]], position: int) -> list[str]:
 
 def counts_rows(cells: list[str]) -> bool:
     """Whether the cells only go up by one."""
-    whole = len(cells) > 1 and all(cell.isdecimal() for cell in cells)
-    return whole and all(int(b) - int(a) == 1 for a, b in pairwise(cells))
+    try:
+        return len(cells) > 1 and all(float(b) - float(a) == 1 for a, b in pairwise(cells))
+    except ValueError:
+        return False
 
 
 def mostly(cells: list[str]) -> bool:

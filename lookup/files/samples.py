@@ -2,6 +2,7 @@
 
 import gc
 import math
+import unicodedata
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -39,8 +40,8 @@ def read_sequence(file: str, settings: Settings) -> Samples:
         if not cells:
             raise InputError(f"{column} has no values")
         if settings.labels or not _meant_as_numbers(cells):
-            values = np.array(cells, object)
-            reader.note_near_twins(cells)
+            labels, codes = reader.labels(cells)
+            values = np.array(labels, object)[codes]
         else:
             try:
                 (values,) = reader.numbers([(column, rows, cells)])
@@ -64,15 +65,10 @@ def read_samples(file: str, settings: Settings) -> Samples:
 
         rows, cells = reader.present(columns[0], padded=False, group=group)
         (values,) = reader.numbers([(columns[0], rows, cells)])
-        labels, codes = found.cells(group), dict[str, int]()
-        membership = np.array([codes.setdefault(labels[row], len(codes)) for row in rows], int)
-        reader.note_near_twins(list(codes))
-        order = np.argsort(membership, kind="stable")
-        parted = np.split(values[order], np.cumsum(np.bincount(membership))[:-1])
-        lone = [label for label, part in zip(codes, parted, strict=True) if len(part) == 1]
-        if lone:
-            found.rows.notes.append(f"the sample {lone[0]!r} has one value: is it misspelt?")
-        return reader.samples(list(codes), parted)
+        groups = found.cells(group)
+        labels, codes = reader.labels([groups[row] for row in rows])
+        order = np.argsort(codes, kind="stable")
+        return reader.samples(labels, np.split(values[order], np.cumsum(np.bincount(codes))[:-1]))
 
 
 @contextmanager
@@ -130,6 +126,12 @@ class _Cells:
                 self._rows.notes.append(
                     f"took {marks} missing value(s) that end {column} for padding"
                 )
+        elif group is None and len(self._table.columns) > 1 and not cells[-1]:
+            while cells and not cells[-1]:
+                cells.pop()
+            if cells:
+                last = self._rows.place(len(cells) - 1)
+                self._rows.notes.append(f"{column} ends at {last}, before the other columns")
         gaps = self._gaps(column, cells)
         if group:
             gaps |= self._gaps(group, self._table.cells(group))
@@ -164,12 +166,23 @@ class _Cells:
         semicolons = self._rows.delimiter == ";"
         return np.split(numbers.parse(cells, place, self._settings.decimal, semicolons), ends[:-1])
 
-    def note_near_twins(self, labels: list[str]) -> None:
+    def labels(self, cells: list[str]) -> tuple[list[str], NDArray[Any]]:
+        """The distinct labels and each cell's position among them, noting likely misspellings."""
+        positions: dict[str, int] = {}
+        code = {
+            # An accent can be one character or two, and looks the same.
+            cell: positions.setdefault(unicodedata.normalize("NFC", cell), len(positions))
+            for cell in dict.fromkeys(cells)
+        }
+        labels, codes = list(positions), np.array([code[cell] for cell in cells], int)
         spellings: dict[str, str] = {}
-        for label in dict.fromkeys(labels):
-            if (twin := spellings.setdefault(folded(label), label)) != label:
-                self._rows.notes.append(f"{twin!r} and {label!r} count as different labels")
-                return
+        twins = [(t, x) for x in labels if (t := spellings.setdefault(folded(x), x)) != x]
+        lone = np.flatnonzero(np.bincount(codes) == 1)
+        if twins:
+            self._rows.notes.append("{!r} and {!r} count as different labels".format(*twins[0]))
+        elif len(lone) and len(labels) > 2:
+            self._rows.notes.append(f"the label {labels[lone[0]]!r} occurs once: is it misspelt?")
+        return labels, codes
 
     def samples(self, names: list[str], values: list[NDArray[Any]]) -> Samples:
         lines, notes = self._rows.lines, self._rows.notes

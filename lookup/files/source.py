@@ -125,10 +125,10 @@ def _with_errors(content: bytes, name: str) -> list[list[Any]]:
 def _parquet(content: bytes, settings: Settings) -> Rows:
     import duckdb
 
-    from lookup_db.connection import NO_EXTENSIONS, literal
+    from lookup_db.connection import connect, literal
 
     # A copy, because DuckDB reads from paths, and takes [ and * in them for patterns.
-    with tempfile.TemporaryDirectory() as folder, duckdb.connect(config=NO_EXTENSIONS) as database:
+    with tempfile.TemporaryDirectory() as folder, connect() as database:
         Path(folder, "data").write_bytes(content)
         source = f"read_parquet({literal(Path(folder, 'data'))})"
         try:
