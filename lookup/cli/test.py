@@ -68,7 +68,9 @@ def test(
     form: str,
     **reading: Any,
 ) -> None:
-    """Run a test on a CSV, TSV, text, xlsx or Parquet FILE, or on - for standard input.
+    """Run a test on your data.
+
+    FILE is CSV, TSV, plain columns, xlsx or Parquet, or - for standard input.
 
     \b
     Examples:
