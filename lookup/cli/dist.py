@@ -62,13 +62,13 @@ def dist(
     if form == "text":
         click.echo("\n".join(_text(checked, found, everything)))
         return
-    rows = zip(found.support, found.counts, *_probabilities(found.counts), strict=True)
+    probabilities = _probabilities(found.counts)
     if form == "csv":
-        output.write_csv(_COLUMNS, rows)
+        output.write_csv(_COLUMNS, zip(found.support, found.counts, *probabilities, strict=True))
         return
     names = "test", "sizes", "support", "counts", "total", "method", "source"
     fields = {name: getattr(found, name) for name in names}
-    tails = dict(zip(_COLUMNS[2:], _probabilities(found.counts), strict=True))
+    tails = dict(zip(_COLUMNS[2:], probabilities, strict=True))
     click.echo(output.as_json({**fields, "mean": found.mean(), "variance": found.var(), **tails}))
 
 
